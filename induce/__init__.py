@@ -1,0 +1,23 @@
+"""Unsupervised dependency grammar induction with a depth-bounded left-corner chart.
+
+The names in `__all__` are the whole Python API. Every module that starts with an underscore is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from induce._errors import InduceError
+
+if TYPE_CHECKING:
+    from induce._chart.distribution import LeftCornerCRF
+
+__all__ = ["InduceError", "LeftCornerCRF"]
+
+# Imported on first use, so that the file tools start without torch.
+_HOMES = {"LeftCornerCRF": "induce._chart.distribution"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'induce' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

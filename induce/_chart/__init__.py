@@ -1,0 +1,1 @@
+"""Sums, best trees and marginals over depth-bounded projective trees."""

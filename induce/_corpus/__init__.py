@@ -1,0 +1,1 @@
+"""Sentences, file formats, UD releases and their preparation for training."""

@@ -1,0 +1,1 @@
+"""The learners, their constraints, and how they are saved and applied."""

@@ -1,0 +1,1 @@
+"""One run: optimizers and the loop around them."""
