@@ -1,0 +1,79 @@
+"""Sentences as tag ids in flat arrays: all that an unsupervised model sees of a treebank."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from induce._corpus.sentence import Sentence
+from induce._corpus.tags import Tagging
+from induce._errors import InduceError
+
+
+@dataclass(frozen=True, eq=False)
+class Corpus:
+    tag_names: tuple[str, ...]
+    tags: NDArray[np.int32]  # [tokens] indices into tag_names
+    offsets: NDArray[np.int64]  # [sentences + 1]; sentence i is tags[offsets[i] : offsets[i + 1]]
+
+    @classmethod
+    def from_tags(cls, sequences: Iterable[Sequence[str]], tag_names: Sequence[str]) -> Self:
+        """A corpus of the given tag sequences, whose tags must all be among `tag_names`."""
+        ids = {name: index for index, name in enumerate(tag_names)}
+        tags, offsets = array("i"), array("q", [0])
+        for sequence in sequences:
+            try:
+                tags.extend([ids[tag] for tag in sequence])
+            except KeyError as error:
+                raise InduceError(f"unknown tag {error}; the known tags are {', '.join(ids)}") from None
+            offsets.append(len(tags))
+        return cls(tuple(tag_names), np.asarray(tags, np.int32), np.asarray(offsets, np.int64))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        """[sentences]"""
+        return np.diff(self.offsets)
+
+    def select(self, indices: ArrayLike) -> Self:
+        """The sentences at `indices` (or where a mask is true), in that order, with the same tag names."""
+        chosen = np.asarray(indices)
+        if chosen.size == 0:
+            chosen = chosen.astype(np.int64)
+        starts = self.offsets[:-1][chosen]
+        lengths = self.offsets[1:][chosen] - starts
+        offsets = np.concatenate([np.zeros(1, np.int64), np.cumsum(lengths)])
+        tokens = np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+        return type(self)(self.tag_names, self.tags[tokens], offsets)
+
+
+def read_corpus(sentences: Iterable[Sentence], tagging: Tagging, max_length: int | None) -> Corpus:
+    """The sentences of 1 to `max_length` words once punctuation is removed. Heads are never read.
+
+    The tag names come from sentences of every length, so that they do not depend on `max_length`.
+    """
+    ids: defaultdict[str, int] = defaultdict(count().__next__)  # In order of appearance.
+    tags, offsets = array("i"), array("q", [0])
+    source = None
+    for sentence in sentences:
+        source = sentence.source
+        words = [ids[tag] for tag in tagging.words(sentence)[1]]
+        if words and (max_length is None or len(words) <= max_length):
+            tags.extend(words)
+            offsets.append(len(tags))
+    if source is None:
+        raise InduceError("the corpus is empty: its file holds no sentences")
+    if not ids:
+        raise InduceError(f"{source} holds nothing but punctuation")
+    if not tags:
+        raise InduceError(f"{source} has no sentence of at most {max_length} words; raise the length limit")
+    tag_names = tuple(sorted(ids))
+    sorted_id = np.argsort([ids[name] for name in tag_names]).astype(np.int32)  # [tags]
+    return Corpus(tag_names, sorted_id[np.asarray(tags)], np.asarray(offsets, np.int64))

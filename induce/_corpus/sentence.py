@@ -1,0 +1,54 @@
+"""One sentence of a CoNLL-U file, with everything needed to write it out again."""
+
+from dataclasses import dataclass
+
+from induce._errors import InduceError
+
+ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+
+
+@dataclass(slots=True)
+class Sentence:
+    rows: list[list[str]]  # The ten fields of each syntactic word.
+    other_lines: list[tuple[int, str]]  # Comments, ranges and empty nodes, each after that many words.
+    source: str
+    line: int  # Of the first word, counted from 1.
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def forms(self) -> list[str]:
+        return [row[FORM] for row in self.rows]
+
+    def location(self, position: int = 0) -> str:
+        """The file and line of the word at a 0-based position, to begin a message with."""
+        lines_between = sum(0 < words_before <= position for words_before, _ in self.other_lines)
+        return f"{self.source}, line {self.line + position + lines_between}"
+
+    def gold_heads(self) -> list[int]:
+        """The HEAD column, checked: words count from 1, and 0 is the root. There may be several roots."""
+        heads = [self._gold_head(position) for position in range(len(self.rows))]
+        first_reached_from = [0] * (len(heads) + 1)
+        for start in range(1, len(heads) + 1):
+            word = start
+            while word and not first_reached_from[word]:
+                first_reached_from[word] = start
+                word = heads[word - 1]
+            if first_reached_from[word] == start:
+                raise InduceError(f"{self.location(word - 1)}: the heads form a cycle through word {word}")
+        return heads
+
+    def _gold_head(self, position: int) -> int:
+        field = self.rows[position][HEAD]
+        try:
+            head = int(field)
+        except ValueError:
+            raise InduceError(
+                f"{self.location(position)}: HEAD is {field!r}, but a tree is needed here"
+            ) from None
+        if not 0 <= head <= len(self.rows):
+            raise InduceError(
+                f"{self.location(position)}: HEAD {head} is out of range for {len(self.rows)} words"
+            )
+        return head

@@ -1,0 +1,67 @@
+"""Writing a file so that a failure leaves whatever was there before."""
+
+import io
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from induce._errors import InduceError
+
+
+@contextmanager
+def atomic_writer(path: Path | str, binary: bool = False) -> Iterator[IO[Any]]:
+    """A stream whose contents become `path` when the block ends without an error. `-` is standard output.
+
+    Text is UTF-8 with line feeds on every system. The folder must exist.
+    """
+    to_stdout = str(path) == "-"
+    try:
+        with _standard_output(binary) if to_stdout else _replacement(Path(path), binary) as stream:
+            yield stream
+    except BrokenPipeError:
+        raise  # The reader has seen enough, which is nobody's fault.
+    except OSError as error:
+        name = "standard output" if to_stdout else path
+        raise InduceError(f"cannot write {name}: {error.strerror or error}") from error
+
+
+@contextmanager
+def _standard_output(binary: bool) -> Iterator[IO[Any]]:
+    if not binary and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    sys.stdout.flush()
+    try:
+        yield sys.stdout.buffer if binary else sys.stdout
+    finally:
+        sys.stdout.flush()
+
+
+@contextmanager
+def _replacement(path: Path, binary: bool) -> Iterator[IO[Any]]:
+    if path.exists() and not path.is_file():
+        # A device or a named pipe must be written to, since a rename would destroy it.
+        with _open(path, "w", binary) as stream:
+            yield stream
+        return
+    target = Path(os.path.realpath(path))  # A symbolic link stays a link.
+    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with _open(temporary, "x", binary) as stream:
+            if target.exists():
+                shutil.copymode(target, temporary)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        temporary.replace(target)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _open(path: Path, mode: str, binary: bool) -> IO[Any]:
+    return path.open(mode + "b") if binary else path.open(mode, encoding="utf-8", newline="\n")
