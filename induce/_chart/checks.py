@@ -1,0 +1,67 @@
+"""What `LeftCornerCRF` demands of its arguments. No check reads a tensor that is on a GPU."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor
+
+from induce._chart.weights import Weights
+
+ENGINES = ("auto", "torch", "fused")
+
+
+def check_weights(weights: Weights) -> None:
+    given = {name: each for name, each in weights._asdict().items() if name != "leaf" or each is not None}
+    for name, tensor in given.items():
+        if not isinstance(tensor, Tensor):
+            raise ValueError(f"{name} must be a tensor; got {type(tensor).__name__}")
+        if tensor.dtype not in (torch.float32, torch.float64):
+            raise ValueError(f"{name} must be float32 or float64; got {tensor.dtype}")
+
+    attach = weights.attach
+    if attach.dim() != 3 or attach.shape[1] != attach.shape[2] or attach.shape[1] == 0:
+        raise ValueError(f"attach must be [batch, words, words], with words ≥ 1; got {list(attach.shape)}")
+    batch, words, _ = attach.shape
+    shapes = {"decision": [batch, words, 2, 2, 2], "root": [batch, words], "leaf": [batch, words]}
+    for name, tensor in given.items():
+        if name in shapes and list(tensor.shape) != shapes[name]:
+            raise ValueError(
+                f"{name} must have shape {shapes[name]} to match attach; got {list(tensor.shape)}"
+            )
+        if (tensor.dtype, tensor.device) != (attach.dtype, attach.device):
+            raise ValueError(
+                f"{name} must be {attach.dtype} on {attach.device}, as attach is; "
+                f"got {tensor.dtype} on {tensor.device}"
+            )
+
+
+def checked_lengths(lengths: Tensor | Sequence[int] | None, root: Tensor) -> Tensor:
+    """[batch] int64, on the weights' device."""
+    batch, words = root.shape
+    if lengths is None:
+        return torch.full((batch,), words, device=root.device)
+    try:
+        lengths = torch.as_tensor(lengths)
+    except (TypeError, ValueError, RuntimeError) as error:
+        raise ValueError(f"lengths must be a tensor or a list of whole numbers; got {lengths!r}") from error
+    if lengths.shape != (batch,):
+        raise ValueError(f"lengths must have shape [{batch}] to match attach; got {list(lengths.shape)}")
+    if batch and (lengths.is_floating_point() or lengths.is_complex() or lengths.dtype == torch.bool):
+        raise ValueError(f"lengths must be whole numbers; got {lengths.dtype}")
+    lengths = (lengths.cpu() if root.is_cpu else lengths).long()
+    if lengths.is_cpu and len(wrong := lengths[(lengths < 1) | (lengths > words)]):
+        raise ValueError(
+            f"lengths must be from 1 to {words}, the number of words in attach; got {int(wrong[0])}"
+        )
+    return lengths.to(root.device, copy=True)
+
+
+def chosen_engine(engine: str, device: torch.device) -> str:
+    """`torch` or `fused`."""
+    if engine not in ENGINES:
+        raise ValueError(f"engine must be one of {', '.join(ENGINES)}; got {engine!r}")
+    if engine == "fused" and device.type != "cpu":
+        raise ValueError(f"engine 'fused' runs on the CPU only, but the weights are on {device}; use 'torch'")
+    if engine == "auto":
+        return "fused" if device.type == "cpu" else "torch"
+    return engine

@@ -1,0 +1,150 @@
+"""`LeftCornerCRF`: the distribution over the trees that fit a bound, on either engine."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from importlib import import_module
+from numbers import Integral
+
+import torch
+from torch import Tensor
+from torch.distributions import Distribution
+
+from induce._chart import tensor
+from induce._chart.bound import Bound
+from induce._chart.checks import check_weights, checked_lengths, chosen_engine
+from induce._chart.weights import Weights, real_words
+
+# A cached value must not depend on the mode in which it happened to be read first.
+_in_any_mode = torch.inference_mode(False)
+
+
+class LeftCornerCRF(Distribution):
+    """Projective, single-rooted dependency trees that a left-corner parser can read with a small stack.
+
+    A tree is [head, dependent] with a 1 for each arc, and the root's 1 on the diagonal. All weights are
+    logarithms, float32 or float64, and −inf forbids. Padding may hold anything. A sentence that no tree
+    fits has a partition of −inf, and zeros for its trees, marginals, entropy and gradient.
+
+    Args:
+        attach: [batch, head, dependent]. The diagonal is ignored.
+        decision: [batch, word, side, has_child, action], with side 0 for left and action 0 for stop.
+        root: [batch, word].
+        lengths: [batch], or None if no sentence is padded.
+        depth: The most stack elements, or None for no bound.
+        relaxation: One more element may exist while it spans at most this many words.
+        depth_rule: "oracle", or "published" for the looser chart of Noji's thesis.
+        engine: "torch" (any device), "fused" (CPU only), or "auto" for the faster one on this device.
+        leaf: [batch, word], paid by a word that has no dependent on either side.
+    """
+
+    def __init__(
+        self,
+        attach: Tensor,
+        decision: Tensor,
+        root: Tensor,
+        lengths: Tensor | Sequence[int] | None = None,
+        depth: int | None = 2,
+        relaxation: int = 1,
+        depth_rule: str = "oracle",
+        engine: str = "auto",
+        *,
+        leaf: Tensor | None = None,
+    ) -> None:
+        weights = Weights(attach, decision, root, leaf)
+        check_weights(weights)
+        self._bound = Bound(depth, relaxation, depth_rule)
+        fused = chosen_engine(engine, attach.device) == "fused"
+        # Numba is slow to import, so only those who use the kernel pay for it.
+        self._engine = import_module("induce._chart.fused_autograd") if fused else tensor
+        differentiable = weights.needs_gradient()
+        with torch.inference_mode(False):
+            weights = weights.map(lambda each: each.clone() if each.is_inference() else each)
+            self._weights = weights if differentiable else weights.map(Tensor.detach)
+            self._lengths = checked_lengths(lengths, root)
+        super().__init__(attach.shape[:1], attach.shape[1:], validate_args=False)
+
+    def __repr__(self) -> str:
+        return f"LeftCornerCRF(batch={self.batch_shape[0]}, words={self.event_shape[0]}, {self._bound})"
+
+    @cached_property
+    @_in_any_mode
+    def partition(self) -> Tensor:
+        """[batch]: log Z, differentiable."""
+        return self._log_partition(self._weights, self._lengths)
+
+    @cached_property
+    @_in_any_mode
+    def marginals(self) -> Tensor:
+        """[batch, head, dependent]: the probability of each arc, differentiable."""
+        return self._counts.arcs()
+
+    @cached_property
+    @_in_any_mode
+    def argmax(self) -> Tensor:
+        """[batch, head, dependent]: the best tree. Ties go the same way on every engine and device."""
+        attach, decision, root, leaf = self._weights
+        heads = self._engine.best_heads(attach, decision, root, self._lengths, self._bound, leaf)
+        candidates = torch.arange(root.shape[1], device=root.device)
+        return (heads[:, None, :] == candidates[:, None]).to(root.dtype)
+
+    @cached_property
+    @_in_any_mode
+    def entropy(self) -> Tensor:  # type: ignore[override]
+        """[batch]: in nats, differentiable."""
+        # A forbidden part has a count of zero, and 0 × −inf must be 0 here.
+        weights = self._weights.without_padding(self._lengths).map(_zero_for_forbidden)
+        pairs = zip(weights.present(), self._counts.present(), strict=True)
+        expected_score = sum((weight * count).flatten(1).sum(1) for weight, count in pairs)
+        return _zero_for_forbidden(self.partition) - expected_score
+
+    def log_prob(self, value: Tensor) -> Tensor:
+        """From trees [..., batch, head, dependent] to [..., batch]. −inf for what is not a tree that fits."""
+        shape = self._weights.attach.shape
+        if not isinstance(value, Tensor) or value.shape[-3:] != shape:
+            got = list(value.shape) if isinstance(value, Tensor) else type(value).__name__
+            raise ValueError(f"trees must be a tensor whose shape ends in {list(shape)}; got {got}")
+        copies = value.shape[:-3].numel()
+        weights, lengths = self._weights.repeat(copies), self._lengths.repeat(copies)
+        real = real_words(lengths, shape[1])
+        trees = value.to(real.device).reshape(weights.attach.shape)
+        arcs = (trees != 0) & real[:, :, None] & real[:, None, :]
+        one_head_each = ((arcs.sum(1) == real) & (~arcs | (trees == 1)).all(1)).all(1)
+
+        # With every other arc forbidden, the chart sums over this tree alone, if it fits at all.
+        arcs = arcs & one_head_each[:, None, None]
+        only_tree = weights._replace(
+            attach=weights.attach.where(arcs, -math.inf),
+            root=weights.root.where(arcs.diagonal(dim1=1, dim2=2), -math.inf),
+        )
+        score = self._log_partition(only_tree, lengths).reshape(value.shape[:-2])
+        return (score - self.partition).masked_fill(score == -math.inf, -math.inf)
+
+    def sample(self, sample_shape: Sequence[int] = ()) -> Tensor:
+        """[*sample_shape, batch, head, dependent]: independent draws, from torch's random generator."""
+        if not isinstance(sample_shape, Sequence) or not all(_is_count(size, 0) for size in sample_shape):
+            raise ValueError(f"sample_shape must be a tuple of sizes, such as (10,); got {sample_shape!r}")
+        trees = tensor.sample_trees(self._weights, self._lengths, self._bound, math.prod(sample_shape))
+        return trees.reshape(*sample_shape, *trees.shape[1:])
+
+    def topk(self, k: int) -> Tensor:
+        """[k, batch, head, dependent]: the k best trees, best first, then zeros where fewer exist."""
+        if not _is_count(k, 1):
+            raise ValueError(f"k must be a whole number from 1 up; got {k!r}")
+        return tensor.best_trees(self._weights, self._lengths, self._bound, int(k))
+
+    @cached_property
+    def _counts(self) -> Weights:
+        return self._engine.expected_counts(self._weights, self._lengths, self._bound)
+
+    def _log_partition(self, weights: Weights, lengths: Tensor) -> Tensor:
+        attach, decision, root, leaf = weights
+        return self._engine.log_partition(attach, decision, root, lengths, self._bound, leaf)
+
+
+def _zero_for_forbidden(weights: Tensor) -> Tensor:
+    return weights.masked_fill(weights == -math.inf, 0)
+
+
+def _is_count(value: object, least: int) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least

@@ -1,0 +1,63 @@
+"""The chart's recurrences as a table that compiled kernels read.
+
+Every item is one side of a head h, out to an edge, and all of them are built in one way:
+
+    item(h,edge) = Σ_c ( a(h,c) Σ_k own(h,k)·go × near(c,k')·stop ) × far(c,edge)·stop
+
+`own` holds h's earlier dependents; `near` and `far` are the halves of the outermost dependent c that face
+towards h and away from it. A bound only decides which item plays each part. docs/chart.md derives them.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from induce._chart.bound import Bound
+
+LEFT, RIGHT = 0, 1
+ANY = 1 << 30
+
+
+class Item(NamedTuple):
+    """A row of the table. Even rows are left halves, odd rows right halves; widths count arcs' distances."""
+
+    own: int
+    near: int
+    far: int
+    widest: int = ANY  # the item is needed only up to this width
+    widest_own: int = ANY  # and `own` counts only up to this one
+    largest_piece: int = 0  # if not 0, each dependent's subtree has at most this many words
+    anchored: int = 0  # if 1, only spans from the first word are needed
+
+
+OWN, NEAR, FAR, WIDEST, WIDEST_OWN, LARGEST_PIECE, ANCHORED = range(len(Item._fields))
+
+
+@cache
+def item_table(bound: Bound) -> np.ndarray:
+    """[item, field] for `bound`. Rows 0 and 1 are the halves of the sentence's root.
+
+    Rows 2p and 2p + 1 meet the same two items, one as `own` and the other as `near`, unless the first
+    limits its pieces. The kernel sums their product once for both.
+    """
+    if bound.depth is None:
+        return np.array([Item(own=0, near=1, far=0), Item(own=1, near=0, far=1)])
+    depth, relaxation = bound.depth, bound.relaxation
+    free_left, free_right = 4 * depth, 4 * depth + 1
+    left, right, inner, tail = ({d: 4 * (d - 1) + row for d in range(1, depth + 1)} for row in range(4))
+    items = []
+    for d in range(1, depth + 1):
+        only_root_needs_left = d == 1 and (depth == 1 or bound.rule == "oracle")
+        items.append(Item(own=inner[d], near=right[d], far=left[d], anchored=only_root_needs_left))  # left[d]
+        items.append(Item(own=right[d], near=inner[d], far=tail[d]))  # right[d]
+        if d < depth:
+            embedded_left = left[d + 1] if bound.rule == "oracle" else left[d]
+            items.append(Item(own=inner[d], near=right[d + 1], far=embedded_left))  # inner[d]
+            items.append(Item(own=right[d + 1], near=inner[d], far=tail[d]))  # tail[d]
+        else:
+            items.append(Item(own=inner[d], near=free_right, far=free_left, largest_piece=relaxation))  # inner[D]
+            items.append(Item(own=free_right, near=inner[d], far=tail[d], widest_own=relaxation - 1))  # tail[D]
+    items.append(Item(own=free_left, near=free_right, far=free_left, widest=relaxation - 1))
+    items.append(Item(own=free_right, near=free_left, far=free_right, widest=relaxation - 1))
+    return np.array(items)

@@ -1,0 +1,101 @@
+"""The sums that the recurrences are made of, and the order of their terms, which is the tie rule."""
+
+import torch
+from torch import Tensor
+
+from induce._chart.semirings import Semiring
+from induce._chart.valence import Valence
+from induce._chart.weights import LEFT, RIGHT
+from induce._chart.windows import SPAN, SPLIT, Window, at_end, opposite
+
+# The first of equal terms wins a max. The fused kernel must make the same three choices.
+LEFTMOST_ROOT_FIRST = True
+NEAREST_DEPENDENT_FIRST = True
+SMALLEST_NEAR_HALF_FIRST = True
+
+
+def sum_splits(semiring: Semiring, terms: Tensor, in_order: bool = True) -> Tensor:
+    """Sums [semiring, level, split, span, batch] to an item, from the last split down unless `in_order`."""
+    if terms.shape[SPLIT] == 1:
+        return terms
+    ordered = terms if in_order else terms.flip(SPLIT)
+    return semiring.sum(ordered.movedim(SPLIT, -1), dim=-1).unsqueeze(SPLIT)
+
+
+class HalfSum:
+    """Σ_c ( a(h,c) Σ_k head(h,k) × near(c,k) ) × far(c,edge), where c is h's outermost dependent.
+
+    The bracket is an item of its own, the arc, which keeps the sum cubic. Call it once for each width.
+    """
+
+    def __init__(self, valence: Valence, side: int) -> None:
+        self._valence = valence
+        self._semiring = valence.semiring
+        self._side = side
+        self._arcs = Window(opposite(side), widest_first=False)
+
+    def __call__(self, head: Tensor, near: Tensor, far: Tensor) -> Tensor:
+        times, spans = self._semiring.times, far.shape[SPAN]
+        attach = self._valence.arc(self._side, spans)
+        # A head's half that is limited in width can only meet the widest near halves.
+        narrow_ones = near.shape[SPLIT] - head.shape[SPLIT]
+        terms = times(head, near[:, :, narrow_ones:])
+
+        if self._valence.leaf is None or narrow_ones:
+            arcs = self._arcs.add(times(attach, self._sum_near(terms)))
+        else:
+            # Only at this width does the newest arc meet an empty far half, and so perhaps end in a leaf.
+            empty, *others = terms.split([1, terms.shape[SPLIT] - 1], SPLIT)
+            others = [self._sum_near(other) for other in others if other.shape[SPLIT]]
+            leaf = times(empty, at_end(self._valence.leaf, self._side, spans))
+            arcs = self._arcs.joined(times(attach, self._sum_near(torch.cat([leaf, *others], SPLIT))))
+            self._arcs.add(times(attach, self._sum_near(torch.cat([empty, *others], SPLIT))))
+        self._arcs.widen()
+        return sum_splits(self._semiring, times(arcs, far), NEAREST_DEPENDENT_FIRST)
+
+    def _sum_near(self, terms: Tensor) -> Tensor:
+        return sum_splits(self._semiring, terms, SMALLEST_NEAR_HALF_FIRST)
+
+
+class PieceSum:
+    """Σ_k head(h,k) × Σ_c a(h,c) × free(c; i..k-1), over left dependents c with a short subtree, a *piece*.
+
+    The limit is on c's two halves together, so no arc can be shared, and each piece is a term of its own.
+    """
+
+    def __init__(self, valence: Valence) -> None:
+        self._valence = valence
+        self._semiring = valence.semiring
+        self._lefts = Window(LEFT, widest_first=True)
+        self._rights = Window(RIGHT, widest_first=False)
+        self._pieces = Window(LEFT, widest_first=False)
+        self._attach = Window(RIGHT, widest_first=True)
+        self._most_words = 0
+
+    def admit(self, left: Tensor, right: Tensor) -> None:
+        """Allows pieces of one more word, given the closed free halves of the next width."""
+        pieces = self._semiring.times(self._lefts.add(left), self._rights.add(right))
+        if self._most_words == 0 and self._valence.leaf is not None:
+            pieces = self._semiring.times(pieces, self._valence.leaf)
+        self._pieces.add(pieces)
+        self._lefts.widen()
+        self._rights.widen()
+        self._most_words += 1
+
+        # The widths of each piece and of its two halves, in the order in which the pieces were added.
+        width, near = torch.tril_indices(self._most_words, self._most_words, device=left.device)
+        far = width - near
+        by_dependent = -far if NEAREST_DEPENDENT_FIRST else far
+        by_split = near if SMALLEST_NEAR_HALF_FIRST else -near
+        self._order = (by_dependent * self._most_words + by_split).argsort()
+        self._width, self._far = width[self._order], far[self._order]
+
+    def __call__(self, head: Tensor) -> Tensor:
+        attach = self._attach.add(self._valence.arc(LEFT, head.shape[SPAN]))
+        self._attach.widen()
+        terms = self._semiring.times(
+            head.index_select(SPLIT, self._width),
+            attach.index_select(SPLIT, self._far),
+            self._pieces.widen().index_select(SPLIT, self._order),
+        )
+        return sum_splits(self._semiring, terms)
