@@ -1,0 +1,8 @@
+"""`python -m induce`: the same as the `induce` command."""
+
+import sys
+
+from induce._cli.main import main
+
+if __name__ == "__main__":
+    sys.exit(main())

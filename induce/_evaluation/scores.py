@@ -1,0 +1,77 @@
+"""Attachment scores, as in section 4.3 of Mareček's thesis, Unsupervised Dependency Parsing (2012)."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from induce._errors import InduceError
+
+# The group of a gold arc by its length, where a root's counts as 0. Longer arcs join the last group.
+_LENGTH_GROUPS = ("root", "1", "2", "3", "4", "5-9", "5-9", "5-9", "5-9", "5-9", "10+")
+
+
+class _Breakdown:
+    """UAS within each group of words."""
+
+    def __init__(self) -> None:
+        self.tokens: Counter[str] = Counter()
+        self.correct: Counter[str] = Counter()
+
+    def add(self, group: str, correct: bool) -> None:
+        self.tokens[group] += 1
+        self.correct[group] += correct
+
+    def summary(self, order: Iterable[str]) -> dict[str, dict[str, float]]:
+        return {
+            group: {"uas": 100 * self.correct[group] / self.tokens[group], "tokens": self.tokens[group]}
+            for group in order
+            if self.tokens[group]
+        }
+
+
+class Scorer:
+    """Scores over all the sentences added. Heads count from 1, and 0 is the root."""
+
+    def __init__(self) -> None:
+        self._by_tag = _Breakdown()
+        self._by_length = _Breakdown()
+        self._sentences = self._right_roots = self._reversed_arcs = self._grandparent_arcs = 0
+
+    def add(self, gold: Sequence[int], predicted: Sequence[int], tags: Sequence[str]) -> None:
+        """Add one sentence. One with no words counts for nothing."""
+        root_is_right = True
+        for word, (gold_head, head, tag) in enumerate(zip(gold, predicted, tags, strict=True), 1):
+            correct = head == gold_head
+            length = abs(gold_head - word) if gold_head else 0
+            self._by_tag.add(tag, correct)
+            self._by_length.add(_LENGTH_GROUPS[min(length, len(_LENGTH_GROUPS) - 1)], correct)
+            if correct:
+                continue
+            if not head:
+                root_is_right = False
+            if head and gold[head - 1] == word:
+                self._reversed_arcs += 1
+            elif gold_head and gold[gold_head - 1] == head:
+                # The gold grandparent, as Mareček's prose says; his formula 4.3 has the predicted one.
+                self._grandparent_arcs += 1
+        if len(gold):
+            self._sentences += 1
+            self._right_roots += root_is_right
+
+    def summary(self) -> dict[str, Any]:
+        """Percentages and counts, ready for JSON."""
+        tokens = self._by_tag.tokens.total()
+        if not tokens:
+            raise InduceError("there are no words to score")
+        directed = self._by_tag.correct.total()
+        undirected = directed + self._reversed_arcs
+        return {
+            "uas": 100 * directed / tokens,
+            "undirected": 100 * undirected / tokens,
+            "ned": 100 * (undirected + self._grandparent_arcs) / tokens,
+            "root": 100 * self._right_roots / self._sentences,
+            "tokens": tokens,
+            "sentences": self._sentences,
+            "by_tag": self._by_tag.summary(sorted(self._by_tag.tokens)),
+            "by_length": self._by_length.summary(_LENGTH_GROUPS),
+        }
