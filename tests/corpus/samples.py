@@ -1,0 +1,36 @@
+"""Small CoNLL-U inputs, and checks of trees that share no code with the package."""
+
+import subprocess
+import sys
+from itertools import combinations
+from pathlib import Path
+
+
+def conllu_text(words, heads=None):
+    """One sentence, from `form/UPOS` or `form/UPOS/XPOS` words with spaces between them."""
+    lines = []
+    for number, word in enumerate(words.split(), 1):
+        form, upos, xpos = [*word.split("/"), "_"][:3]
+        head = "_" if heads is None else heads[number - 1]
+        lines.append(f"{number}\t{form}\t_\t{upos}\t{xpos}\t_\t{head}\t{'dep' if head else 'root'}\t_\t_\n")
+    return "".join(lines) + "\n"
+
+
+def is_tree(heads):
+    reached = {0}
+    for _ in heads:
+        reached |= {word for word, head in enumerate(heads, 1) if head in reached}
+    return heads.count(0) == 1 and len(reached) == len(heads) + 1
+
+
+def is_projective(heads):
+    arcs = sorted(sorted(arc) for arc in enumerate(heads, 1))
+    return not any(a < c < b < d for (a, b), (c, d) in combinations(arcs, 2))
+
+
+def run_official(tool, *arguments):
+    """The output of `udvalidate` or `udeval`, which must succeed."""
+    command = [Path(sys.executable).with_name(tool), *map(str, arguments)]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
