@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Sets up, then runs the tests. Arguments go to pytest, with paths relative to the clone.
+set -euo pipefail
+if [[ -n ${INDUCE_UD_ROOT:-} && $INDUCE_UD_ROOT != /* ]]; then
+    export INDUCE_UD_ROOT="$PWD/$INDUCE_UD_ROOT"
+fi
+CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.."
+
+scripts/setup.sh
+exec .venv/bin/python -m pytest "$@"
