@@ -18,7 +18,7 @@ def log_partition(
     weights = Weights(attach, decision, root, leaf)
     if weights.needs_gradient():
         return _InsideOutside.apply(lengths, bound, *weights.present())[0]
-    partition, _ = dense.expectations(*_arguments(weights, lengths, bound), with_gradient=False)
+    partition, _ = dense.expectations(*_arguments(weights, lengths, bound))
     return torch.from_numpy(partition)
 
 
@@ -41,7 +41,6 @@ class _InsideOutside(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, lengths: Tensor, bound: Bound, *weights: Tensor) -> tuple[Tensor, ...]:
         partition, gradient = dense.expectations(*_arguments(Weights(*weights), lengths, bound))
-        assert gradient is not None
         counts = [torch.from_numpy(array) for array in gradient[: len(weights)]]
         ctx.lengths, ctx.bound = lengths.clone(), bound
         ctx.save_for_backward(*weights, *counts)

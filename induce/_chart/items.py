@@ -56,8 +56,12 @@ def item_table(bound: Bound) -> np.ndarray:
             items.append(Item(own=inner[d], near=right[d + 1], far=embedded_left))  # inner[d]
             items.append(Item(own=right[d + 1], near=inner[d], far=tail[d]))  # tail[d]
         else:
-            items.append(Item(own=inner[d], near=free_right, far=free_left, largest_piece=relaxation))  # inner[D]
-            items.append(Item(own=free_right, near=inner[d], far=tail[d], widest_own=relaxation - 1))  # tail[D]
+            items.append(
+                Item(own=inner[d], near=free_right, far=free_left, largest_piece=relaxation)
+            )  # inner[D]
+            items.append(
+                Item(own=free_right, near=inner[d], far=tail[d], widest_own=relaxation - 1)
+            )  # tail[D]
     items.append(Item(own=free_left, near=free_right, far=free_left, widest=relaxation - 1))
     items.append(Item(own=free_right, near=free_left, far=free_right, widest=relaxation - 1))
     return np.array(items)

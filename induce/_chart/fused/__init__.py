@@ -1,0 +1,1 @@
+"""The chart as a compiled CPU kernel: a block of sentences at a time, one in each vector lane."""

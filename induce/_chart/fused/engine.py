@@ -1,0 +1,88 @@
+"""The fused engine. Over a corpus, the kernel gathers weights straight from the grammar's tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from induce._chart.bound import Bound
+from induce._chart.fused import dense
+from induce._chart.fused.arithmetic import SINGLE
+from induce._chart.fused.folding import fold, on_exact_grid, unfold
+from induce._chart.fused.layout import WORD_WEIGHTS, Sentences, Weights
+from induce._chart.fused.running import Workload
+from induce._chart.grammar import ROLES, Batch, Constrained, Grammar
+from induce._chart.items import LEFT, RIGHT
+
+
+@dataclass(frozen=True)
+class FusedEngine:
+    threads: int
+    name = "fused"
+
+    def chart(self, sentences: Constrained) -> "FusedChart":
+        return FusedChart(sentences, self.threads)
+
+    def marginals(self, batch: Batch, bound: Bound) -> tuple[np.ndarray, np.ndarray]:
+        log_partition, (arcs, _, root, _) = dense.expectations(*batch, bound, self.threads)
+        words = np.arange(root.shape[1])
+        arcs[:, words, words] = root
+        return log_partition, arcs
+
+    def best_heads(self, batch: Batch, bound: Bound) -> np.ndarray:
+        return dense.best_heads(*batch, bound, self.threads)
+
+
+class FusedChart:
+    """A symbol is a tag in a role. Sentences with the same symbols are computed once."""
+
+    def __init__(self, sentences: Constrained, threads: int) -> None:
+        self._corpus, self._distance = sentences.corpus, sentences.distance
+        tag_count = len(self._corpus.tag_names)
+        codes = self._corpus.tags * ROLES + sentences.roles
+        occurs = np.bincount(codes, minlength=1) > 0
+        self._tags, self._roles = np.divmod(occurs.nonzero()[0], ROLES)  # [symbols]
+        self._rows, self._columns = (self._tags * tag_count).astype(np.uint64), self._tags.astype(np.uint64)
+        self._word_cells = (self._tags[:, None] * WORD_WEIGHTS + np.arange(WORD_WEIGHTS)).ravel()
+        symbols = (np.cumsum(occurs, dtype=np.int32) - 1)[codes]
+        distinct, self._original = _distinct(symbols, self._corpus.offsets)
+        self._workload = Workload(distinct, sentences.bound, threads)
+
+    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
+        tags = len(grammar.root)
+        # A word costs a normalized grammar about 1 / tags, so this scale keeps items near 1.
+        result = self._workload.expect(
+            self._tables(grammar, self._distance), SINGLE, tags, shared_symbols=True
+        )
+        pairs = result.pair_counts.reshape(tags, tags, 2)
+        attach = np.stack([pairs[..., LEFT].T, pairs[..., RIGHT]], axis=1)
+        words = np.bincount(self._word_cells, result.word_counts.ravel(), tags * WORD_WEIGHTS)
+        decision, root, _ = unfold(words.reshape(tags, WORD_WEIGHTS))
+        return result.log_partition[self._original], Grammar(attach, decision, root)
+
+    def best_heads(self, grammar: Grammar) -> np.ndarray:
+        tables = self._tables(Grammar(*map(on_exact_grid, grammar)), on_exact_grid(self._distance))
+        moved = self._workload.sentences.starts[self._original] - self._corpus.offsets[:-1]
+        heads = self._workload.decode(tables)
+        return heads[np.arange(len(heads)) + np.repeat(moved, self._corpus.lengths)]
+
+    def _tables(self, grammar: Grammar, distance: np.ndarray) -> Weights:
+        pairs = np.empty((len(grammar.root), len(grammar.root), 2))
+        pairs[..., LEFT], pairs[..., RIGHT] = grammar.attach[:, LEFT].T, grammar.attach[:, RIGHT]
+        words = fold(*grammar.by_word(self._tags, self._roles))
+        return Weights(self._rows, self._columns, pairs.reshape(-1, 2), words, distance)
+
+
+def _distinct(symbols: np.ndarray, offsets: np.ndarray) -> tuple[Sentences, np.ndarray]:
+    """The distinct sentences, shortest first, and which of them each of the given sentences is."""
+    lengths = np.diff(offsets)
+    original, kept, count = np.empty(len(lengths), np.int64), [np.empty(0, np.int64)], 0
+    for length in np.unique(lengths):
+        members = (lengths == length).nonzero()[0]
+        rows = symbols[offsets[members, None] + np.arange(length)]
+        _, first, which = np.unique(rows.view(f"V{4 * length}")[:, 0], return_index=True, return_inverse=True)
+        original[members] = count + which
+        kept.append(members[first])
+        count += len(first)
+    chosen = np.concatenate(kept)
+    copies = np.bincount(original, minlength=count).astype(np.float64)
+    return Sentences(symbols, offsets[chosen], lengths[chosen], copies), original

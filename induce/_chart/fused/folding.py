@@ -1,0 +1,33 @@
+"""Between the chart's public weights (decision, root, leaf) and the kernel's folded ones (see `layout.py`)."""
+
+import numpy as np
+
+from induce._chart.fused.layout import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS
+
+_STOP, _GO = 0, 1
+_NONE, _FIRST, _MORE = (slice(start, start + 2) for start in (NONE, FIRST, MORE))
+
+
+def fold(decision: np.ndarray, root: np.ndarray, leaf: np.ndarray) -> np.ndarray:
+    """Log weights [..., side, has_child, action], [...] and [...] as [..., WORD_WEIGHTS]."""
+    words = np.empty((*root.shape, WORD_WEIGHTS))
+    words[..., _NONE] = decision[..., 0, _STOP]
+    words[..., _FIRST] = decision[..., 0, _GO] + decision[..., 1, _STOP]
+    words[..., _MORE] = decision[..., 1, _GO]
+    words[..., LONE] = words[..., NONE] + words[..., NONE + 1] + leaf
+    words[..., ROOT] = root
+    return words
+
+
+def unfold(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The expected counts of decision, root and leaf, from those of the folded weights."""
+    decision = np.empty((*counts.shape[:-1], 2, 2, 2))
+    decision[..., 0, _STOP] = counts[..., _NONE] + counts[..., LONE, None]
+    decision[..., 0, _GO] = decision[..., 1, _STOP] = counts[..., _FIRST]
+    decision[..., 1, _GO] = counts[..., _MORE]
+    return decision, counts[..., ROOT], counts[..., LONE]
+
+
+def on_exact_grid(log_weights: np.ndarray) -> np.ndarray:
+    """Rounded to multiples of 2⁻³², which float64 adds without error, so that ties do not hang on order."""
+    return np.round(log_weights.astype(np.float64) * 2.0**32) / 2.0**32

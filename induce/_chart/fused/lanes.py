@@ -1,0 +1,198 @@
+"""Two types for Numba that let the kernel read like scalar code and still compile to vector instructions.
+
+`Lanes` holds one number for each sentence of a block, in registers; its + and × are the semiring's.
+`Grid` is a square table of them in memory: `grid[i, j]` is a `Lanes`, `grid[i, j, lane]` one float.
+LLVM maps the vectors onto whatever the processor has.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+
+class Lanes(types.Type):
+    def __init__(self, kind: str, scalar: Any, count: int) -> None:
+        self.kind, self.scalar, self.count = kind, scalar, count
+        super().__init__(f"Lanes({kind}, {scalar}, {count})")
+
+    @property
+    def vector(self) -> ir.VectorType:
+        return ir.VectorType(ir.FloatType() if self.scalar == types.float32 else ir.DoubleType(), self.count)
+
+    def constant(self, probability: float) -> ir.Constant:
+        """0 or 1 of the semiring, or any number in linear arithmetic."""
+        value = probability if self.kind == "linear" else {0.0: float("-inf"), 1.0: 0.0}[probability]
+        return ir.Constant(self.vector, [value] * self.count)
+
+    def call(self, builder: ir.IRBuilder, name: str, *operands: ir.Value) -> ir.Value:
+        signature = ir.FunctionType(self.vector, [self.vector] * len(operands))
+        name = f"llvm.{name}.v{self.count}f{self.scalar.bitwidth}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
+
+
+class Grid(types.Type):
+    def __init__(self, lanes: Lanes) -> None:
+        self.lanes = lanes
+        super().__init__(f"Grid({lanes})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, lanes.vector)
+
+
+@register_model(Grid)
+class _GridModel(models.StructModel):
+    def __init__(self, manager: Any, grid: Grid) -> None:
+        members = [("data", types.CPointer(grid.lanes.scalar)), ("stride", types.int64)]
+        super().__init__(manager, grid, members)
+
+
+def lanes_of(value: Any) -> Lanes:
+    """The `Lanes` type behind a `Lanes`, a `Grid` or an array of `Arithmetic.cell`."""
+    if isinstance(value, types.Array):
+        ((name, field),) = value.dtype.members
+        return Lanes(name.split("_")[0], field.dtype, field.shape[0])
+    return value.lanes if isinstance(value, Grid) else value
+
+
+@intrinsic
+def grid_at(_: Any, memory: Any, start: Any, stride: Any) -> Any:
+    """The grid whose cell [0, 0] is `memory[start]`. Nothing checks its bounds."""
+    grid_type = Grid(lanes_of(memory))
+
+    def generate(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> ir.Value:
+        vector = grid_type.lanes.vector
+        data = context.make_array(memory)(context, builder, arguments[0]).data
+        first = builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[1]])
+        grid = cgutils.create_struct_proxy(grid_type)(context, builder)
+        grid.data, grid.stride = builder.bitcast(first, vector.element.as_pointer()), arguments[2]
+        return grid._getvalue()
+
+    return grid_type(memory, types.int64, types.int64), generate
+
+
+@intrinsic
+def rows_from(_: Any, grid: Any, row: Any) -> Any:
+    """The grid whose first row is `row` of this one."""
+
+    def generate(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> ir.Value:
+        moved = cgutils.create_struct_proxy(grid)(context, builder, arguments[0])
+        cells = builder.bitcast(moved.data, grid.lanes.vector.as_pointer())
+        first = builder.gep(cells, [builder.mul(arguments[1], moved.stride)])
+        moved.data = builder.bitcast(first, moved.data.type)
+        return moved._getvalue()
+
+    return grid(grid, types.int64), generate
+
+
+def _address(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+    vector = signature.args[0].lanes.vector
+    grid = cgutils.create_struct_proxy(signature.args[0])(context, builder, arguments[0])
+    row, column, *lane = (
+        context.cast(builder, index, index_type, types.int64)
+        for index, index_type in zip(
+            cgutils.unpack_tuple(builder, arguments[1]), signature.args[1], strict=True
+        )
+    )
+    offset = builder.add(builder.mul(row, grid.stride), column)
+    cell = builder.gep(builder.bitcast(grid.data, vector.as_pointer()), [offset])
+    return builder.gep(builder.bitcast(cell, vector.element.as_pointer()), lane) if lane else cell
+
+
+def _content(grid: Any, index: Any) -> Any:
+    return grid.lanes if len(index) == 2 else grid.lanes.scalar
+
+
+@type_callable(operator.getitem)
+def _type_load(_: Any) -> Callable[..., Any]:
+    return lambda grid, index: _content(grid, index) if isinstance(grid, Grid) else None
+
+
+@type_callable(operator.setitem)
+def _type_store(_: Any) -> Callable[..., Any]:
+    return lambda grid, index, value: types.none if isinstance(grid, Grid) else None
+
+
+@lower_builtin(operator.getitem, Grid, types.BaseTuple)
+def _load(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+    return builder.load(_address(context, builder, signature, arguments))
+
+
+@lower_builtin(operator.setitem, Grid, types.BaseTuple, types.Any)
+def _store(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+    value = context.cast(builder, arguments[2], signature.args[2], _content(*signature.args[:2]))
+    builder.store(value, _address(context, builder, signature, arguments))
+    return context.get_dummy_value()
+
+
+def _plus(lanes: Lanes, builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    if lanes.kind == "linear":
+        return builder.fadd(a, b, flags=["contract"])
+    a_is_larger = builder.fcmp_ordered(">", a, b)
+    larger = builder.select(a_is_larger, a, b)
+    if lanes.kind == "max":
+        return larger
+    gap = builder.fsub(builder.select(a_is_larger, b, a), larger)
+    ones = ir.Constant(lanes.vector, [1.0] * lanes.count)
+    total = builder.fadd(
+        larger, lanes.call(builder, "log", builder.fadd(ones, lanes.call(builder, "exp", gap)))
+    )
+    # The gap between two zeros of the semiring is NaN.
+    return builder.select(builder.fcmp_ordered("ord", gap, gap), total, larger)
+
+
+def _times(lanes: Lanes, builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.fmul(a, b, flags=["contract"]) if lanes.kind == "linear" else builder.fadd(a, b)
+
+
+def _over(lanes: Lanes, builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.fdiv(a, b) if lanes.kind == "linear" else builder.fsub(a, b)
+
+
+def _define(symbol: Callable[..., Any], emit: Callable[..., ir.Value]) -> None:
+    type_callable(symbol)(lambda _: lambda a, b: a if isinstance(a, Lanes) and a == b else None)
+    lower_builtin(symbol, Lanes, Lanes)(
+        lambda _, builder, signature, operands: emit(signature.args[0], builder, *operands)
+    )
+
+
+_define(operator.add, _plus)
+_define(operator.iadd, _plus)
+_define(operator.mul, _times)
+_define(operator.truediv, _over)
+
+
+def constant_like(probability: Callable[[Lanes], float]) -> Any:
+    """A function for kernels that gives the same constant in every lane, in its argument's arithmetic."""
+
+    @intrinsic
+    def constant(_: Any, like: Any) -> Any:
+        lanes = lanes_of(like)
+        return lanes(like), lambda *_: lanes.constant(probability(lanes))
+
+    return constant
+
+
+def property_of(value: Callable[[Lanes], bool | int | float]) -> Any:
+    """A function for kernels that gives a fact about its argument's arithmetic, known when compiling."""
+
+    @intrinsic
+    def fact(typing: Any, like: Any) -> Any:
+        known = value(lanes_of(like))
+        known_type = typing.resolve_value_type(known)
+        return known_type(like), lambda context, *_: context.get_constant(known_type, known)
+
+    return fact
+
+
+zero = constant_like(lambda _: 0.0)
+one = constant_like(lambda _: 1.0)
+lane_count = property_of(lambda lanes: lanes.count)
+is_linear = property_of(lambda lanes: lanes.kind == "linear")

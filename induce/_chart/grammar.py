@@ -1,0 +1,96 @@
+"""A grammar over tags, and sentences with their constraints: what a chart over a whole corpus takes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from induce._chart.bound import Bound
+from induce._corpus.corpus import Corpus
+
+# A word's role is a set of these bits.
+NOT_ROOT, NOT_HEAD, NOT_LEAF = 1, 2, 4
+ROLES = 8
+
+_GO = 1
+_CELLS_PER_BATCH = 2**18
+
+
+class Grammar(NamedTuple):
+    """Log weights by tag, or anything laid out like them, such as their expected counts."""
+
+    attach: np.ndarray  # [head, side, dependent]
+    decision: np.ndarray  # [tag, side, has_child, action]
+    root: np.ndarray  # [tag]
+
+    def by_word(self, tags: np.ndarray, roles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The decision, root and leaf weights of words with these tags and roles."""
+        decision = self.decision[tags]
+        decision[roles & NOT_HEAD > 0, ..., _GO] = -np.inf
+        root = np.where(roles & NOT_ROOT, -np.inf, self.root[tags])
+        return decision, root, np.where(roles & NOT_LEAF, -np.inf, 0.0)
+
+
+class Batch(NamedTuple):
+    """Padded log weights, laid out as in LeftCornerCRF."""
+
+    attach: np.ndarray  # [batch, head, dependent]
+    decision: np.ndarray  # [batch, word, side, has_child, action]
+    root: np.ndarray  # [batch, word]
+    leaf: np.ndarray  # [batch, word]
+    lengths: np.ndarray  # [batch]
+
+
+@dataclass(frozen=True, eq=False)
+class Constrained:
+    """Sentences, and everything besides the grammar that weighs their trees."""
+
+    corpus: Corpus
+    roles: np.ndarray  # uint8 [tokens]
+    distance: np.ndarray  # [longest sentence], the log weight of an arc of each length
+    bound: Bound
+
+    @classmethod
+    def free(cls, corpus: Corpus) -> Self:
+        """The sentences with no constraint at all."""
+        longest = corpus.lengths.max(initial=1)
+        return cls(corpus, np.zeros(len(corpus.tags), np.uint8), np.zeros(longest), Bound())
+
+    def select(self, sentences: np.ndarray) -> Self:
+        roles = self.roles[self.corpus.tokens_of(sentences)]
+        return replace(self, corpus=self.corpus.select(sentences), roles=roles)
+
+    def by_length(self) -> Iterator[np.ndarray]:
+        """The indices of the sentences, in batches of similar length and limited size."""
+        lengths = self.corpus.lengths
+        order = np.argsort(lengths, kind="stable")
+        lengths, start = lengths[order], 0
+        while start < len(order):
+            longest = lengths[start] * 5 // 4
+            end = min(np.searchsorted(lengths, longest, "right"), start + 1 + _CELLS_PER_BATCH // longest**2)
+            yield order[start:end]
+            start = int(end)
+
+    def padded_tokens(self, sentences: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Token indices [batch, word], with a short sentence's last one repeated, and lengths [batch]."""
+        starts = self.corpus.offsets[sentences]
+        lengths = self.corpus.offsets[sentences + 1] - starts
+        return starts[:, None] + np.minimum(np.arange(lengths.max()), lengths[:, None] - 1), lengths
+
+    def batch(self, grammar: Grammar, sentences: np.ndarray) -> Batch:
+        tokens, lengths = self.padded_tokens(sentences)
+        tags, places = self.corpus.tags[tokens], np.arange(tokens.shape[1])
+        offset = places - places[:, None]  # [head, dependent]
+        attach = grammar.attach[tags[:, :, None], (offset > 0).astype(int), tags[:, None, :]]
+        return Batch(attach + self.distance[abs(offset)], *grammar.by_word(tags, self.roles[tokens]), lengths)
+
+
+class CorpusChart(Protocol):
+    """The chart over fixed sentences, prepared once and then run with one grammar after another."""
+
+    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
+        """log Z [sentences], and the expected counts summed over them."""
+
+    def best_heads(self, grammar: Grammar) -> np.ndarray:
+        """[tokens] each word's head from 0: its own position for the root, and -1 where no tree fits."""

@@ -1,0 +1,57 @@
+"""How every Numba function of the package is compiled."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from filelock import FileLock
+from numba.core import event
+
+from induce._console import say, warn
+
+# A step of a kernel. It is pasted into its callers, so constant arguments such as a side cost nothing.
+# It counts no references, so it must never return an array.
+inlined: Callable[..., Any] = numba.njit(
+    forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
+)
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """A kernel that Python calls. It releases the GIL, and its machine code is kept between runs."""
+    kernel = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    try:
+        kernel.enable_caching()
+    except RuntimeError:
+        _warn_of_no_cache()
+        return kernel
+
+    compile_or_load = kernel.compile
+    lock = Path(kernel.stats.cache_path) / f"{function.__name__}.lock"
+
+    # Two processes that write Numba's index at once can file one's code under the other's types.
+    def compile_in_turn(signature: Any) -> Any:
+        with FileLock(lock, is_singleton=True), event.install_listener("numba:compile", _Announcer()):
+            return compile_or_load(signature)
+
+    kernel.compile = compile_in_turn
+    return kernel
+
+
+class _Announcer(event.Listener):
+    def on_start(self, _: Any) -> None:
+        _announce()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+@cache
+def _announce() -> None:
+    say("Compiling for this processor. It takes some seconds, and the result is kept for later runs.")
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    warn("no folder to cache compiled code in, so every run compiles it again; set NUMBA_CACHE_DIR to one")
