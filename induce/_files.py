@@ -1,6 +1,7 @@
 """Writing a file so that a failure leaves whatever was there before."""
 
 import io
+import json
 import os
 import secrets
 import shutil
@@ -65,3 +66,15 @@ def _replacement(path: Path, binary: bool) -> Iterator[IO[Any]]:
 
 def _open(path: Path, mode: str, binary: bool) -> IO[Any]:
     return path.open(mode + "b") if binary else path.open(mode, encoding="utf-8", newline="\n")
+
+
+def write_json(path: Path, value: object) -> None:
+    with atomic_writer(path) as output:
+        output.write(json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InduceError(f"cannot make the folder {folder}: {error.strerror}") from error

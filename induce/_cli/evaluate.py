@@ -1,16 +1,11 @@
 """Score predicted trees against gold trees."""
 
 import argparse
-import io
 import json
 from typing import Any
 
-from rich import box
-from rich.console import Console
-from rich.table import Column, Table
-
 from induce._evaluation.files import score_files
-from induce._files import atomic_writer
+from induce._reporting.terminal import format_table, show
 
 _SCORE_NAMES = {"uas": "UAS", "undirected": "Undirected", "ned": "NED", "root": "Root"}
 
@@ -34,8 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     scores = score_files(
         arguments.gold, arguments.predicted, arguments.max_length, arguments.with_punctuation
     )
-    with atomic_writer("-") as output:
-        output.write(json.dumps(scores, indent=2) + "\n" if arguments.json else _tables(scores))
+    show(json.dumps(scores, indent=2) + "\n" if arguments.json else _tables(scores))
 
 
 def _word_count(text: str) -> int:
@@ -45,19 +39,13 @@ def _word_count(text: str) -> int:
 
 
 def _tables(scores: dict[str, Any]) -> str:
-    overall = _table(*_SCORE_NAMES.values(), "Tokens", "Sentences")
-    percentages = [f"{scores[key]:.2f}" for key in _SCORE_NAMES]
-    overall.add_row(*percentages, str(scores["tokens"]), str(scores["sentences"]))
-    tables = [overall]
+    overall = [
+        *(f"{scores[key]:.2f}" for key in _SCORE_NAMES),
+        str(scores["tokens"]),
+        str(scores["sentences"]),
+    ]
+    tables = [format_table([*_SCORE_NAMES.values(), "Tokens", "Sentences"], [overall], labels=0)]
     for heading, key in (("Tag", "by_tag"), ("Gold arc length", "by_length")):
-        tables.append(_table(heading, "UAS", "Tokens"))
-        for group, score in scores[key].items():
-            tables[-1].add_row(group, f"{score['uas']:.2f}", str(score["tokens"]))
-    text = io.StringIO()
-    # Tags are the user's text, not markup; and a narrow terminal must not cut figures short.
-    Console(file=text, markup=False, emoji=False, highlight=False, width=200).print(*tables)
-    return text.getvalue()
-
-
-def _table(*headings: str) -> Table:
-    return Table(*(Column(heading, justify="right") for heading in headings), box=box.SIMPLE_HEAD)
+        rows = [(group, f"{score['uas']:.2f}", str(score["tokens"])) for group, score in scores[key].items()]
+        tables.append(format_table([heading, "UAS", "Tokens"], rows))
+    return "".join(tables)

@@ -44,14 +44,20 @@ class Corpus:
 
     def select(self, indices: ArrayLike) -> Self:
         """The sentences at `indices` (or where a mask is true), in that order, with the same tag names."""
+        offsets = np.concatenate([np.zeros(1, np.int64), np.cumsum(self._spans(indices)[1])])
+        return type(self)(self.tag_names, self.tags[self.tokens_of(indices)], offsets)
+
+    def tokens_of(self, indices: ArrayLike) -> NDArray[np.int64]:
+        """The places in `tags` of those sentences' words."""
+        starts, lengths = self._spans(indices)
+        return np.repeat(starts + lengths - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+
+    def _spans(self, indices: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         chosen = np.asarray(indices)
         if chosen.size == 0:
             chosen = chosen.astype(np.int64)
         starts = self.offsets[:-1][chosen]
-        lengths = self.offsets[1:][chosen] - starts
-        offsets = np.concatenate([np.zeros(1, np.int64), np.cumsum(lengths)])
-        tokens = np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
-        return type(self)(self.tag_names, self.tags[tokens], offsets)
+        return starts, self.offsets[1:][chosen] - starts
 
 
 def read_corpus(sentences: Iterable[Sentence], tagging: Tagging, max_length: int | None) -> Corpus:

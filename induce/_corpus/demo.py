@@ -7,8 +7,7 @@ from random import Random
 from typing import TypeVar
 
 from induce._corpus.releases import Treebank
-from induce._errors import InduceError
-from induce._files import atomic_writer
+from induce._files import atomic_writer, make_folder
 
 _NAME = "synthetic-demo"
 _SEED = 0
@@ -137,10 +136,7 @@ class _Grammar:
 
 def write_demo(folder: Path) -> Treebank:
     """Write the three splits, the same every time. No sentence occurs twice, in one split or across them."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InduceError(f"cannot make {folder}: {error.strerror}") from error
+    make_folder(folder)
     sentences = _distinct_sentences()
     paths = {split: folder / f"{_NAME}-{split}.conllu" for split in _SENTENCES}
     for split, path in paths.items():

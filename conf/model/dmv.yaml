@@ -1,0 +1,4 @@
+# The featurized dependency model with valence.
+name: dmv
+start: uniform
+l2: 10

@@ -1,0 +1,3 @@
+name: lbfgs
+iterations: 100
+history: 10

@@ -1,0 +1,38 @@
+"""Parse a file with a saved model."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from rich.progress import TextColumn
+
+from induce._console import progress
+from induce._corpus.reading import read_sentences, source_name
+from induce._errors import InduceError
+from induce._files import atomic_writer
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", type=Path, help="a model's folder, such as RUN/Irish/model")
+    parser.add_argument("input", metavar="INPUT", help="tagged sentences; - for standard input")
+    parser.add_argument("-o", "--output", metavar="OUT", default="-", help="in place of standard output")
+    parser.add_argument("--decoder", choices=("viterbi", "mbr"), help="in place of the model's own")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from induce._chart.engines import choose_engine
+    from induce._models.parser import format_parse
+    from induce._models.saving import load_parser
+
+    parser = load_parser(arguments.model)
+    parser = replace(parser, decoder=arguments.decoder or parser.decoder)
+    count = 0
+    with atomic_writer(arguments.output) as output, progress(TextColumn("{task.completed} sentences")) as bar:
+        task = bar.add_task("Parsing", total=None)
+        for words, heads in parser.stream(read_sentences(arguments.input), choose_engine(device="cpu")):
+            output.write(format_parse(words, heads))
+            count += 1
+            if count % 100 == 0:
+                bar.update(task, completed=count)
+        if not count:
+            raise InduceError(f"{source_name(arguments.input)} has no sentences")

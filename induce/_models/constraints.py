@@ -1,0 +1,57 @@
+"""What training may assume about trees. Constraints multiply into the weights; parsing ignores them."""
+
+from collections.abc import Collection
+from typing import Literal
+
+import numpy as np
+
+from induce._chart.bound import Bound
+from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Constrained
+from induce._corpus.corpus import Corpus
+from induce._corpus.tags import NOUNS, VERBS
+from induce._settings import Count, NonNegative, Settings
+
+# The tags that may be the root: the first set of which the sentence has a word, or else any.
+_ROOT_PREFERENCES = {"none": [], "verb_or_noun": [VERBS | NOUNS], "verb_otherwise_noun": [VERBS, NOUNS]}
+
+
+class Constraints(Settings):
+    depth: Count | None = None
+    relaxation: Count = 1
+    depth_rule: Literal["oracle", "published"] = "oracle"
+    root: Literal["none", "verb_or_noun", "verb_otherwise_noun"] = "none"
+    function_words: tuple[str, ...] = ()
+    must_have_dependent: tuple[str, ...] = ()
+    length_bias: NonNegative = 0
+    max_arc_length: Count | None = None
+
+    def apply(self, corpus: Corpus) -> Constrained:
+        arc_lengths = np.arange(corpus.lengths.max(initial=1))
+        distance = -self.length_bias * np.maximum(arc_lengths - 1.0, 0)
+        if self.max_arc_length is not None:
+            distance[arc_lengths > self.max_arc_length] = -np.inf
+        bound = Bound(self.depth, self.relaxation, self.depth_rule)
+        return Constrained(corpus, self._roles(corpus), distance, bound)
+
+    def _roles(self, corpus: Corpus) -> np.ndarray:
+        is_function_word = _has_tag(corpus, self.function_words)
+        not_head = is_function_word & _sentence_has(corpus, ~is_function_word)
+        not_root = np.zeros(len(corpus.tags), bool)
+        for tags in reversed(_ROOT_PREFERENCES[self.root]):
+            preferred = _has_tag(corpus, tags)
+            not_root = np.where(_sentence_has(corpus, preferred), ~preferred, not_root)
+        roles = np.zeros(len(corpus.tags), np.uint8)
+        roles[not_root] |= NOT_ROOT
+        roles[not_head] |= NOT_HEAD
+        roles[_has_tag(corpus, self.must_have_dependent)] |= NOT_LEAF
+        return roles
+
+
+def _has_tag(corpus: Corpus, tags: Collection[str]) -> np.ndarray:
+    """[tokens]"""
+    return np.array([name in tags for name in corpus.tag_names])[corpus.tags]
+
+
+def _sentence_has(corpus: Corpus, marked: np.ndarray) -> np.ndarray:
+    """[tokens] whether any word of the same sentence is `marked`."""
+    return np.repeat(np.logical_or.reduceat(marked, corpus.offsets[:-1]), corpus.lengths)

@@ -1,0 +1,71 @@
+"""A trained DMV: three tables of log probabilities over tags."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from induce._chart.decoding import highest_scoring_heads
+from induce._chart.engines import Engine
+from induce._chart.grammar import Constrained, Grammar
+from induce._corpus.corpus import Corpus
+from induce._corpus.words import Words
+from induce._models.protocol import Decoder, Saved
+
+
+@dataclass(frozen=True, eq=False)
+class Dmv:
+    tag_names: tuple[str, ...]
+    grammar: Grammar
+    family = "dmv"
+    supervised = False
+
+    def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
+        data = Constrained.free(self._corpus(sentences))
+        if decoder == "viterbi":
+            heads = engine.chart(data).best_heads(self._open_grammar)
+        else:
+            heads = np.empty(len(data.roles), np.int64)
+            for chosen in data.by_length():
+                batch = data.batch(self._open_grammar, chosen)
+                best = highest_scoring_heads(engine.marginals(batch, data.bound)[1], batch.lengths, engine)
+                heads[data.corpus.tokens_of(chosen)] = best[best >= 0]
+        return _as_trees(heads, data.corpus)
+
+    def saved(self) -> Saved:
+        return Saved({"tags": list(self.tag_names)}, self.grammar._asdict())
+
+    def _corpus(self, sentences: Sequence[Words]) -> Corpus:
+        ids, unseen = {name: index for index, name in enumerate(self.tag_names)}, len(self.tag_names)
+        tags = np.array([ids.get(tag, unseen) for words in sentences for tag in words.tags], np.int32)
+        return Corpus((*self.tag_names, ""), tags, np.cumsum([0, *(len(words.tags) for words in sentences)]))
+
+    @cached_property
+    def _open_grammar(self) -> Grammar:
+        """With one more tag, the mean of the others, for those that training never saw."""
+        attach, decision, root = self.grammar
+        return Grammar(_with_mean(_with_mean(attach, 0), 2), _with_mean(decision, 0), _with_mean(root, 0))
+
+
+def restore(saved: Saved) -> Dmv:
+    tag_names, grammar = tuple(saved.description["tags"]), Grammar(**saved.arrays)
+    tags = len(tag_names)
+    if [table.shape for table in grammar] != [(tags, 2, tags), (tags, 2, 2, 2), (tags,)]:
+        raise ValueError(f"its tables are not those of {tags} tags")
+    if not all(np.isfinite(table).all() for table in grammar):
+        raise ValueError("its weights are not all finite")
+    return Dmv(tag_names, grammar)
+
+
+def _with_mean(log_table: np.ndarray, axis: int) -> np.ndarray:
+    mean = np.logaddexp.reduce(log_table, axis, keepdims=True) - np.log(log_table.shape[axis])
+    return np.concatenate([log_table, mean], axis)
+
+
+def _as_trees(heads: np.ndarray, corpus: Corpus) -> list[list[int]]:
+    """From the chart's heads [tokens] to CoNLL-U's numbering."""
+    places = np.arange(len(heads)) - np.repeat(corpus.offsets[:-1], corpus.lengths)
+    numbers = np.where(heads == places, 0, heads + 1).tolist()
+    return [numbers[start:end] for start, end in pairwise(corpus.offsets.tolist())]

@@ -1,0 +1,69 @@
+"""The objective of a featurized grammar: −Σ log Z + (l2 / 2)·‖w‖², over the trees that the constraints allow."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from induce._chart.engines import Engine
+from induce._chart.grammar import Constrained, CorpusChart, Grammar
+from induce._models.log_linear import LogLinear
+from induce._optimizers.protocol import Function, Point, dot
+
+
+class Likelihood:
+    def __init__(self, features: LogLinear, data: Constrained, engine: Engine, l2: float) -> None:
+        self._features, self._data, self._engine, self._l2 = features, data, engine, l2
+        self._chart = engine.chart(data)
+        self.sentences = len(data.corpus)
+        self.evaluations, self.seconds = 0, 0.0
+
+    def __call__(self, weights: np.ndarray) -> Point:
+        return self.e_step(weights)[0]
+
+    def share(self, weights: np.ndarray, sentences: np.ndarray) -> Point:
+        with self._timed():
+            chart = self._engine.chart(self._data.select(sentences))
+            return self._evaluate(weights, chart, self._l2 * len(sentences) / self.sentences)[0]
+
+    def e_step(self, weights: np.ndarray) -> tuple[Point, Function]:
+        with self._timed():
+            point, counts = self._evaluate(weights, self._chart, self._l2)
+        return point, self.given_counts(counts)
+
+    def given_counts(self, counts: Grammar) -> Function:
+        """The objective for trees that are known to have these counts."""
+
+        def objective(weights: np.ndarray) -> Point:
+            cells, flat = self._features.log_probabilities(weights), _flat(counts)
+            return self._point(weights, cells, dot(flat, cells), flat, self._l2)
+
+        return objective
+
+    def grammar(self, weights: np.ndarray) -> Grammar:
+        return Grammar(*self._features.tables(self._features.log_probabilities(weights)))
+
+    def log_likelihood(self, weights: np.ndarray) -> float:
+        return float(self._chart.expect(self.grammar(weights))[0].sum())
+
+    def _evaluate(self, weights: np.ndarray, chart: CorpusChart, l2: float) -> tuple[Point, Grammar]:
+        cells = self._features.log_probabilities(weights)
+        log_partition, counts = chart.expect(Grammar(*self._features.tables(cells)))
+        return self._point(weights, cells, float(log_partition.sum()), _flat(counts), l2), counts
+
+    def _point(
+        self, weights: np.ndarray, cells: np.ndarray, log_likelihood: float, counts: np.ndarray, l2: float
+    ) -> Point:
+        value = l2 / 2 * dot(weights, weights) - log_likelihood
+        return Point(weights, value, l2 * weights - self._features.gradient(cells, counts))
+
+    @contextmanager
+    def _timed(self) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.evaluations, self.seconds = self.evaluations + 1, self.seconds + time.perf_counter() - start
+
+
+def _flat(tables: Grammar) -> np.ndarray:
+    return np.concatenate([table.ravel() for table in tables])

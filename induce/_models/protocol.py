@@ -1,0 +1,89 @@
+"""What the trainer and the parser need of a model.
+
+A family of models is a module of this package, listed in `families.py`, with a YAML file in conf/model/.
+It exports `ModelSettings`, `start_learning(settings, task) -> Learner` and `restore(Saved) -> Model`.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Protocol
+
+from induce._chart.engines import Engine
+from induce._corpus.corpus import Corpus, read_corpus
+from induce._corpus.reading import read_sentences
+from induce._corpus.sentence import Sentence
+from induce._corpus.tags import Tagging
+from induce._corpus.words import Words
+from induce._models.constraints import Constraints
+from induce._optimizers.choices import OptimizerSettings
+from induce._optimizers.protocol import Arrays
+
+Decoder = Literal["viterbi", "mbr"]
+
+
+class Saved(NamedTuple):
+    """A model's contents: plain JSON values, and arrays."""
+
+    description: dict[str, Any]
+    arrays: Arrays
+
+
+class Model(Protocol):
+    @property
+    def family(self) -> str: ...
+
+    @property
+    def supervised(self) -> bool:
+        """Whether it learned from gold trees."""
+
+    @property
+    def tag_names(self) -> tuple[str, ...]:
+        """The tags of its training data. It must parse others too."""
+
+    def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
+        """A tree with one root for each sentence, none of which is empty. Heads count from 1; 0 is the root."""
+
+    def saved(self) -> Saved: ...
+
+
+@dataclass(frozen=True)
+class Task:
+    """One model's training data, and the settings that all families share."""
+
+    train: Path
+    tagging: Tagging
+    max_length: int | None
+    constraints: Constraints
+    optimizer: OptimizerSettings
+    engine: Engine
+    seed: int
+
+    def sentences(self) -> Iterator[Sentence]:
+        return read_sentences(self.train)
+
+    @cached_property
+    def corpus(self) -> Corpus:
+        return read_corpus(self.sentences(), self.tagging, self.max_length)
+
+
+class Learner(Protocol):
+    """A model in training. The trainer counts the iterations, so that it can stop and go on at any of them."""
+
+    @property
+    def iterations(self) -> int:
+        """The most that it wants."""
+
+    def step(self, iteration: int) -> dict[str, float] | None:
+        """Takes the iteration with this number, from 0, and returns its measurements. None once converged."""
+
+    def state(self) -> Arrays:
+        """All that `restore` needs to go on exactly as if training had never stopped."""
+
+    def restore(self, state: Arrays) -> None: ...
+
+    def model(self) -> Model: ...
+
+    def results(self) -> dict[str, Any]:
+        """Its entries in results.json."""

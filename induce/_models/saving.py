@@ -1,0 +1,80 @@
+"""A saved model is a folder of two files, JSON and safetensors, so opening one runs no code."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import safetensors.numpy
+from safetensors import SafetensorError
+
+from induce._corpus.tags import Tagging
+from induce._errors import InduceError
+from induce._files import atomic_writer, make_folder, write_json
+from induce._models.families import FAMILIES, family
+from induce._models.parser import Parser
+from induce._models.protocol import Saved
+
+FORMAT_VERSION = 1
+_DESCRIPTION, _WEIGHTS = "model.json", "weights.safetensors"
+
+
+def save_parser(parser: Parser, folder: Path) -> None:
+    description, arrays = parser.model.saved()
+    weights = safetensors.numpy.save({name: np.ascontiguousarray(array) for name, array in arrays.items()})
+    make_folder(folder)
+    with atomic_writer(folder / _WEIGHTS, binary=True) as output:
+        output.write(weights)
+    header = {
+        "format_version": FORMAT_VERSION,
+        "family": parser.model.family,
+        "supervised": parser.model.supervised,
+        "tagging": asdict(parser.tagging),
+        "decoder": parser.decoder,
+        "weights_sha256": hashlib.sha256(weights).hexdigest(),
+        "model": description,
+    }
+    write_json(folder / _DESCRIPTION, header)
+
+
+def load_parser(folder: Path) -> Parser:
+    if not (folder / _DESCRIPTION).is_file():
+        raise InduceError(f"{folder} is not a model: it has no {_DESCRIPTION}{_hint(folder)}")
+    try:
+        header = json.loads((folder / _DESCRIPTION).read_bytes())
+        _check_header(header, folder)
+        weights = (folder / _WEIGHTS).read_bytes()
+        if hashlib.sha256(weights).hexdigest() != header["weights_sha256"]:
+            raise ValueError(f"{_WEIGHTS} does not match its checksum")
+        model = family(header["family"]).restore(Saved(header["model"], safetensors.numpy.load(weights)))
+        return Parser(model, Tagging(**header["tagging"]), header["decoder"])
+    except OSError as error:
+        raise InduceError(f"cannot read {error.filename}: {error.strerror}") from error
+    except KeyError as error:
+        raise InduceError(f"the model in {folder} is damaged: {_DESCRIPTION} lacks {error}") from error
+    except json.JSONDecodeError as error:
+        raise InduceError(f"the model in {folder} is damaged: {_DESCRIPTION} is not JSON: {error}") from error
+    except (ValueError, TypeError, SafetensorError) as error:
+        raise InduceError(f"the model in {folder} is damaged: {error}") from error
+
+
+def _check_header(header: dict[str, Any], folder: Path) -> None:
+    if header["format_version"] > FORMAT_VERSION:
+        raise InduceError(
+            f"the model in {folder} has format version {header['format_version']}, from a newer induce; "
+            f"this one reads up to version {FORMAT_VERSION}, so upgrade it"
+        )
+    if header["family"] not in FAMILIES:
+        raise InduceError(f"the model in {folder} is a {header['family']!r}, which needs a newer induce")
+    if header["decoder"] not in ("viterbi", "mbr"):
+        raise ValueError(f"its decoder is {header['decoder']!r}")
+
+
+def _hint(folder: Path) -> str:
+    """People often name the run's folder, or the treebank's."""
+    below = [
+        path.parent for depth in ("", "*/") for path in sorted(folder.glob(f"{depth}model/{_DESCRIPTION}"))
+    ]
+    return f"; try {below[0]}" if below else ""

@@ -1,0 +1,1 @@
+"""Minimizers that advance one iteration at a time and keep their whole state in arrays."""

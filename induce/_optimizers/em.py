@@ -1,0 +1,35 @@
+"""Expectation maximization. With features the M-step has no closed form, so L-BFGS takes it."""
+
+from typing import Literal
+
+from induce._optimizers.lbfgs import minimize
+from induce._optimizers.protocol import Arrays, Function, Objective, Point, point_state, restored_point
+from induce._settings import Count, Natural, Settings
+
+
+class Em:
+    def __init__(self, objective: Objective, start: Point, m_step_iterations: int) -> None:
+        self._objective, self.point, self._m_step_iterations = objective, start, m_step_iterations
+        self._surrogate: Function | None = None
+
+    def step(self, iteration: int) -> bool:
+        before = self.point.weights
+        surrogate = self._surrogate or self._objective.e_step(before)[1]
+        weights = minimize(surrogate, before, self._m_step_iterations)
+        self.point, self._surrogate = self._objective.e_step(weights)
+        return weights is not before
+
+    def state(self) -> Arrays:
+        return point_state(self.point)
+
+    def restore(self, state: Arrays) -> None:
+        self.point, self._surrogate = restored_point(state), None
+
+
+class EmSettings(Settings):
+    name: Literal["em"] = "em"
+    iterations: Natural
+    m_step_iterations: Count
+
+    def start(self, objective: Objective, point: Point, seed: int) -> Em:
+        return Em(objective, point, self.m_step_iterations)

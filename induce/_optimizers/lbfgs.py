@@ -1,0 +1,75 @@
+"""Limited-memory BFGS.
+
+The objective has many local minima, and the first step picks among them. It has Euclidean length 1, as in
+the thesis's optimizer; torch.optim.LBFGS takes a far shorter one and often settles elsewhere.
+"""
+
+import math
+from collections import deque
+from typing import Literal
+
+import numpy as np
+
+from induce._optimizers.line_search import search
+from induce._optimizers.protocol import Arrays, Function, Point, dot, point_state, restored_point
+from induce._settings import Count, Natural, Settings
+
+
+class Lbfgs:
+    def __init__(self, function: Function, start: Point, history: int) -> None:
+        self._function, self.point = function, start
+        # Each is a move, the change of gradient over it, and their dot product.
+        self._pairs: deque[tuple[np.ndarray, np.ndarray, float]] = deque(maxlen=history)
+
+    def step(self, iteration: int) -> bool:
+        before, direction = self.point, self._direction()
+        slope = dot(before.gradient, direction)
+        if not slope < 0:
+            return False
+        self.point = search(self._function, before, direction, 1.0 if self._pairs else 1 / math.sqrt(-slope))
+        self._remember(self.point.weights - before.weights, self.point.gradient - before.gradient)
+        return self.point is not before
+
+    def state(self) -> Arrays:
+        pairs = np.array([pair[:2] for pair in self._pairs]).reshape(-1, 2, len(self.point.weights))
+        return {**point_state(self.point), "pairs": pairs}
+
+    def restore(self, state: Arrays) -> None:
+        self.point = restored_point(state)
+        self._pairs.clear()
+        for move, change in state["pairs"]:
+            self._remember(move, change)
+
+    def _remember(self, move: np.ndarray, change: np.ndarray) -> None:
+        if (curvature := dot(move, change)) > 1e-10:
+            self._pairs.append((move, change, curvature))
+
+    def _direction(self) -> np.ndarray:
+        """The two-loop recursion: minus the gradient, times the estimate of the inverse Hessian."""
+        direction, shares = -self.point.gradient, []
+        for move, change, curvature in reversed(self._pairs):
+            shares.append(dot(move, direction) / curvature)
+            direction -= shares[-1] * change
+        if self._pairs:
+            _, change, curvature = self._pairs[-1]
+            direction *= curvature / dot(change, change)
+        for move, change, curvature in self._pairs:
+            direction += (shares.pop() - dot(change, direction) / curvature) * move
+        return direction
+
+
+def minimize(function: Function, weights: np.ndarray, iterations: int) -> np.ndarray:
+    optimizer = Lbfgs(function, function(weights), history=10)
+    for iteration in range(iterations):
+        if not optimizer.step(iteration):
+            break
+    return optimizer.point.weights
+
+
+class LbfgsSettings(Settings):
+    name: Literal["lbfgs"] = "lbfgs"
+    iterations: Natural = 100
+    history: Count = 10
+
+    def start(self, objective: Function, point: Point, seed: int) -> Lbfgs:
+        return Lbfgs(objective, point, self.history)

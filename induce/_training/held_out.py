@@ -1,0 +1,70 @@
+"""Dev and test files: the only place where an unsupervised run looks at gold trees, and only to score."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from induce._chart.engines import Engine
+from induce._console import say
+from induce._corpus.reading import read_sentences
+from induce._corpus.sentence import HEAD
+from induce._corpus.tags import Tagging
+from induce._corpus.words import Words
+from induce._errors import InduceError
+from induce._evaluation.baselines import next_word_heads, previous_word_heads
+from induce._evaluation.scores import Scorer
+from induce._files import atomic_writer
+from induce._models.parser import Parser, format_parse
+
+_BASELINES: dict[str, Callable[[int], list[int]]] = {
+    "next_word": next_word_heads,
+    "previous_word": previous_word_heads,
+}
+
+
+class HeldOut:
+    """Read and checked before training, so that a fault in it wastes no work."""
+
+    def __init__(self, path: Path, tagging: Tagging, max_length: int | None) -> None:
+        self._all = [Words.of(sentence, tagging) for sentence in read_sentences(path)]
+        if not self._all:
+            raise InduceError(f"{path} has no sentences")
+        self._scored: list[Words] = []
+        if all(row[HEAD] == "_" for words in self._all for row in words.sentence.rows):
+            say(f"{path} has no trees, so it is not scored")
+        else:
+            self._scored = [
+                words for words in self._all if 0 < len(words.tags) <= (max_length or len(words.tags))
+            ]
+            if not self._scored:
+                limit = (
+                    f"of at most {max_length} words; raise data.max_test_length"
+                    if max_length
+                    else "with a word"
+                )
+                raise InduceError(f"{path} has no sentence {limit}")
+        self._gold = [words.gold_heads() for words in self._scored]
+
+    def scores(self, parser: Parser, engine: Engine) -> dict[str, Any] | None:
+        """None if the file has no trees."""
+        return self._score(parser.trees(self._scored, engine)) if self._scored else None
+
+    def baselines(self) -> dict[str, float]:
+        """The UAS of each chain."""
+        lengths = list(map(len, self._gold))
+        return {name: self._score(map(chain, lengths))["uas"] for name, chain in _BASELINES.items()}
+
+    def write_parses(self, parser: Parser, engine: Engine, path: Path) -> dict[str, Any] | None:
+        """Parses every sentence, whatever its length, and returns `scores`."""
+        trees = {}
+        with atomic_writer(path) as output:
+            for words, heads in parser.stream((words.sentence for words in self._all), engine):
+                output.write(format_parse(words, heads))
+                trees[id(words.sentence)] = heads
+        return self._score(trees[id(words.sentence)] for words in self._scored) if self._scored else None
+
+    def _score(self, trees: Iterable[list[int]]) -> dict[str, Any]:
+        scorer = Scorer()
+        for words, gold, heads in zip(self._scored, self._gold, trees, strict=True):
+            scorer.add(gold, heads, words.tags)
+        return scorer.summary()

@@ -1,0 +1,93 @@
+"""One run: a model for each treebank, saved, tested and recorded in the run's folder."""
+
+import time
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from induce._chart.engines import Engine, choose_engine
+from induce._console import say
+from induce._corpus.demo import write_demo
+from induce._corpus.releases import Treebank, find_treebanks
+from induce._corpus.tags import Tagging
+from induce._files import make_folder, write_json
+from induce._models.families import family
+from induce._models.parser import Parser
+from induce._models.protocol import Task
+from induce._models.saving import save_parser
+from induce._training.held_out import HeldOut
+from induce._training.loop import iterate
+from induce._training.settings import DataSettings, RunSettings
+
+_AVERAGED_SCORES = ("uas", "undirected", "ned", "root")
+
+
+def run(settings: RunSettings, folder: Path) -> dict[str, Any]:
+    """Returns what it wrote to results.json."""
+    engine = choose_engine(settings.engine, settings.device, settings.threads)
+    treebanks: dict[str, Any] = {}
+    for treebank in _treebanks(settings.data, folder):
+        treebanks[treebank.name] = _train(treebank, settings, engine, folder / treebank.name)
+    results = {"treebanks": treebanks, "mean": _mean(list(treebanks.values()))}
+    write_json(folder / "results.json", results)
+    return results
+
+
+def _treebanks(data: DataSettings, folder: Path) -> list[Treebank]:
+    if data.train is not None:
+        return [Treebank(data.train.stem, data.train, data.dev, data.test)]
+    if data.release is not None:
+        return find_treebanks(data.root, data.release, data.treebanks)
+    say("No data was named, so this run uses the synthetic demo corpus.")
+    return [write_demo(folder / "synthetic-demo-data")]
+
+
+def _train(treebank: Treebank, settings: RunSettings, engine: Engine, folder: Path) -> dict[str, Any]:
+    data, tagging = settings.data, Tagging(settings.data.tags)
+    task = Task(
+        treebank.train,
+        tagging,
+        data.max_train_length,
+        settings.constraints,
+        settings.optimizer,
+        engine,
+        settings.seed,
+    )
+    sentences, tokens = len(task.corpus), len(task.corpus.tags)
+    dev, test = (
+        HeldOut(path, tagging, data.max_test_length) if path else None
+        for path in (treebank.dev, treebank.test)
+    )
+    make_folder(folder)
+    say(f"{treebank.name}: training on {sentences:,} sentences, {tokens:,} words")
+
+    start = time.perf_counter()
+    learner = family(settings.family).start_learning(settings.model, task)
+    iterations = iterate(learner, treebank.name)
+    parser = Parser(learner.model(), tagging, settings.decoder)
+    results = {
+        "train_sentences": sentences,
+        "train_tokens": tokens,
+        "skipped_sentences": 0,
+        **learner.results(),
+        "iterations": iterations,
+        "train_seconds": time.perf_counter() - start,
+        "engine": engine.name,
+        "supervised": parser.model.supervised,
+    }
+    save_parser(parser, folder / "model")
+    if dev and (scores := dev.scores(parser, engine)):
+        results["dev"] = scores
+    if test and (scores := test.write_parses(parser, engine, folder / "test.conllu")):
+        results |= {"test": scores, "baselines": test.baselines()}
+    return results
+
+
+def _mean(treebanks: list[dict[str, Any]]) -> dict[str, dict[str, float]]:
+    """Over the treebanks that have each kind of score. Each counts alike, whatever its size."""
+    mean = {}
+    for group in ("dev", "test", "baselines"):
+        if scores := [results[group] for results in treebanks if group in results]:
+            names = scores[0] if group == "baselines" else _AVERAGED_SCORES
+            mean[group] = {name: fmean(each[name] for each in scores) for name in names}
+    return mean

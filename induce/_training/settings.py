@@ -1,0 +1,72 @@
+"""Every setting of a run. conf/config.yaml has the defaults, and docs/configuration.md the meanings."""
+
+import re
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, SerializeAsAny, field_validator, model_validator
+
+from induce._models.constraints import Constraints
+from induce._models.families import FAMILIES, family
+from induce._models.protocol import Decoder
+from induce._optimizers.choices import OptimizerSettings
+from induce._settings import Count, Natural, Settings
+
+
+class DataSettings(Settings):
+    root: Path | None
+    release: str | None
+    treebanks: str | tuple[str, ...]
+    train: Path | None
+    dev: Path | None
+    test: Path | None
+    tags: Literal["upos", "xpos"]
+    max_train_length: Count | None
+    max_test_length: Count | None
+
+    @property
+    def is_demo(self) -> bool:
+        return self.train is None and self.release is None
+
+    @field_validator("root", "train", "dev", "test")
+    @classmethod
+    def _expand_home(cls, path: Path | None) -> Path | None:
+        return path and path.expanduser()
+
+    @model_validator(mode="after")
+    def _name_one_source(self) -> Self:
+        if self.train is None and (self.dev or self.test):
+            raise ValueError("data.dev and data.test need data.train too")
+        if self.is_demo and (self.root or self.treebanks != "all"):
+            raise ValueError("data.root and data.treebanks need a release too, such as data.release=1.1")
+        return self
+
+
+class RunSettings(Settings):
+    data: DataSettings
+    constraints: Constraints
+    model: SerializeAsAny[Settings]
+    optimizer: OptimizerSettings
+    decoder: Decoder
+    engine: Literal["auto", "torch", "fused"]
+    device: str
+    threads: Count | None = Field(le=4096)
+    seed: Natural
+
+    @property
+    def family(self) -> str:
+        return self.model.model_dump()["name"]
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _by_family(cls, model: Any) -> Settings:
+        if not isinstance(model, dict) or model.get("name") not in FAMILIES:
+            raise ValueError(f"it must be one of {', '.join(FAMILIES)}")
+        return family(model["name"]).ModelSettings.model_validate(model)
+
+    @field_validator("device")
+    @classmethod
+    def _known_device(cls, device: str) -> str:
+        if not re.fullmatch(r"auto|cpu|cuda(:[0-9]+)?", device):
+            raise ValueError("it must be auto, cpu, cuda, or cuda:N for the GPU numbered N")
+        return device

@@ -1,0 +1,10 @@
+"""`python -m induce.train`: trains a model on each treebank, and prints its scores. Settings are Hydra's."""
+
+import sys
+
+from induce._cli.training import main
+
+__all__: list[str] = []
+
+if __name__ == "__main__":
+    sys.exit(main())
