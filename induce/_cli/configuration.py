@@ -8,6 +8,7 @@ from typing import Any
 
 from hydra import compose, initialize_config_dir
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import ValueType
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -72,7 +73,7 @@ def _choices(override: str, sweeping: bool) -> list[str]:
         return [override]
     if not sweeping:
         raise InduceError(f"{override} has several values: add -m to sweep them, or write a list as [a,b]")
-    if not parsed.is_discrete_sweep() or parsed.is_glob_choice_sweep():
+    if not parsed.is_discrete_sweep() or parsed.value_type == ValueType.GLOB_CHOICE_SWEEP:
         raise InduceError(f"cannot sweep {override}: list its values, as in key=1,2,3 or key=range(1,4)")
     return [f"{parsed.get_key_element()}={value}" for value in parsed.sweep_string_iterator()]
 
@@ -97,7 +98,7 @@ def _compose(overrides: list[str]) -> DictConfig:
         raise InduceError(" ".join(str(error).split())) from error
 
 
-def _explain(fault: Any, values: dict[str, Any]) -> str:
+def _explain(fault: Any, values: Any) -> str:
     # Pydantic's path also names the branches of unions, which are no keys.
     path, node = [], values
     for part in fault["loc"]:

@@ -1,4 +1,4 @@
-"""The objective of a featurized grammar: −Σ log Z + (l2 / 2)·‖w‖², over the trees that the constraints allow."""
+"""The objective of a featurized grammar: −Σ log Z + (l2 / 2)·‖w‖², over the trees that constraints allow."""
 
 import time
 from collections.abc import Iterator

@@ -43,7 +43,7 @@ class Model(Protocol):
         """The tags of its training data. It must parse others too."""
 
     def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
-        """A tree with one root for each sentence, none of which is empty. Heads count from 1; 0 is the root."""
+        """A single-rooted tree for each sentence, none of which is empty. Heads count from 1; 0 is root."""
 
     def saved(self) -> Saved: ...
 
@@ -69,7 +69,7 @@ class Task:
 
 
 class Learner(Protocol):
-    """A model in training. The trainer counts the iterations, so that it can stop and go on at any of them."""
+    """A model in training. The trainer counts the iterations, so it can stop and go on at any of them."""
 
     @property
     def iterations(self) -> int:

@@ -29,7 +29,7 @@ class Objective(Protocol):
         """The part that these sentences account for. The shares of a whole corpus add up to the objective."""
 
     def e_step(self, weights: np.ndarray) -> tuple[Point, Function]:
-        """The objective, and what it would be, up to a constant, if the expected counts stayed as they are."""
+        """The objective, and what it would be, up to a constant, if the expected counts stayed fixed."""
 
 
 class Optimizer(Protocol):

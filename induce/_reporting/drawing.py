@@ -43,7 +43,7 @@ def _rule(row: list[int], column: int) -> None:
 
 
 def _columns(heads: Sequence[int]) -> dict[int, int]:
-    """The column of the arc to each word: further out than every arc of its subtree, and beside its siblings."""
+    """The column of the arc to each word: outside every arc of its subtree, and shared with its siblings."""
     heights = [0] * len(heads)
     for word in range(len(heads)):
         ancestor, steps = heads[word], 1

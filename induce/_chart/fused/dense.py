@@ -71,7 +71,7 @@ def _without_padding(
 
 
 def _normalize(arcs: np.ndarray, words: np.ndarray) -> np.ndarray:
-    """Shifts log weights to at most 0, in place, so that every tree loses the same amount. Returns it [batch]."""
+    """Shifts log weights to at most 0, in place. Every tree loses the same amount: returns it [batch]."""
     is_right = np.triu(np.ones(arcs.shape[1:], dtype=bool))
     # Each dependent takes one FIRST or one MORE of its head, so the arc can carry any excess.
     excess = np.maximum(words[..., MORE : MORE + 2], 0)

@@ -1,4 +1,4 @@
-"""Between the chart's public weights (decision, root, leaf) and the kernel's folded ones (see `layout.py`)."""
+"""Between the chart's public weights (decision, root, leaf) and the folded ones of `layout.py`."""
 
 import numpy as np
 
