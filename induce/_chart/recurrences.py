@@ -7,7 +7,6 @@ Each chart holds the items of one width, for every span, level and sentence at o
 import torch
 from torch import Tensor
 
-from induce._chart import sums
 from induce._chart.bound import Bound
 from induce._chart.semirings import Semiring
 from induce._chart.sums import HalfSum, PieceSum
@@ -126,7 +125,7 @@ def inside(semiring: Semiring, weights: Weights, lengths: Tensor, bound: Bound) 
     terms = terms.where(real_words(lengths, valence.words).T, semiring.zero_(torch.empty_like(terms)))
     # Always a real sum, even over one word, since that is what gives −inf a zero gradient.
     by_root = terms[:, 0, 0].transpose(1, 2)
-    return semiring.sum(by_root if sums.LEFTMOST_ROOT_FIRST else by_root.flip(-1), dim=-1)
+    return semiring.sum(by_root, dim=-1)
 
 
 def _to_last_word(rights: list[Tensor], lengths: Tensor) -> Tensor:

@@ -8,18 +8,12 @@ from induce._chart.valence import Valence
 from induce._chart.weights import LEFT, RIGHT
 from induce._chart.windows import SPAN, SPLIT, Window, at_end, opposite
 
-# The first of equal terms wins a max. The fused kernel must make the same three choices.
-LEFTMOST_ROOT_FIRST = True
-NEAREST_DEPENDENT_FIRST = True
-SMALLEST_NEAR_HALF_FIRST = True
 
-
-def sum_splits(semiring: Semiring, terms: Tensor, in_order: bool = True) -> Tensor:
-    """Sums [semiring, level, split, span, batch] to an item, from the last split down unless `in_order`."""
+def sum_splits(semiring: Semiring, terms: Tensor) -> Tensor:
+    """Sums [semiring, level, split, span, batch] to an item. The first of equal terms wins a max."""
     if terms.shape[SPLIT] == 1:
         return terms
-    ordered = terms if in_order else terms.flip(SPLIT)
-    return semiring.sum(ordered.movedim(SPLIT, -1), dim=-1).unsqueeze(SPLIT)
+    return semiring.sum(terms.movedim(SPLIT, -1), dim=-1).unsqueeze(SPLIT)
 
 
 class HalfSum:
@@ -42,19 +36,19 @@ class HalfSum:
         terms = times(head, near[:, :, narrow_ones:])
 
         if self._valence.leaf is None or narrow_ones:
-            arcs = self._arcs.add(times(attach, self._sum_near(terms)))
+            arcs = self._arcs.add(times(attach, self._sum(terms)))
         else:
             # Only at this width does the newest arc meet an empty far half, and so perhaps end in a leaf.
             empty, *others = terms.split([1, terms.shape[SPLIT] - 1], SPLIT)
-            others = [self._sum_near(other) for other in others if other.shape[SPLIT]]
+            others = [self._sum(other) for other in others if other.shape[SPLIT]]
             leaf = times(empty, at_end(self._valence.leaf, self._side, spans))
-            arcs = self._arcs.joined(times(attach, self._sum_near(torch.cat([leaf, *others], SPLIT))))
-            self._arcs.add(times(attach, self._sum_near(torch.cat([empty, *others], SPLIT))))
+            arcs = self._arcs.joined(times(attach, self._sum(torch.cat([leaf, *others], SPLIT))))
+            self._arcs.add(times(attach, self._sum(torch.cat([empty, *others], SPLIT))))
         self._arcs.widen()
-        return sum_splits(self._semiring, times(arcs, far), NEAREST_DEPENDENT_FIRST)
+        return sum_splits(self._semiring, times(arcs, far))
 
-    def _sum_near(self, terms: Tensor) -> Tensor:
-        return sum_splits(self._semiring, terms, SMALLEST_NEAR_HALF_FIRST)
+    def _sum(self, terms: Tensor) -> Tensor:
+        return sum_splits(self._semiring, terms)
 
 
 class PieceSum:
@@ -85,9 +79,7 @@ class PieceSum:
         # The widths of each piece and of its two halves, in the order in which the pieces were added.
         width, near = torch.tril_indices(self._most_words, self._most_words, device=left.device)
         far = width - near
-        by_dependent = -far if NEAREST_DEPENDENT_FIRST else far
-        by_split = near if SMALLEST_NEAR_HALF_FIRST else -near
-        self._order = (by_dependent * self._most_words + by_split).argsort()
+        self._order = (near - far * self._most_words).argsort()  # The nearest dependent first.
         self._width, self._far = width[self._order], far[self._order]
 
     def __call__(self, head: Tensor) -> Tensor:

@@ -45,6 +45,8 @@ def best_heads(
 
 def best_trees(weights: Weights, lengths: Tensor, bound: Bound, k: int) -> Tensor:
     """[k, batch, head, dependent]: the best trees in order, then zeros if there are fewer than k."""
+    if not len(lengths):  # torch-struct's k-max cannot take an empty batch.
+        return weights.attach.new_zeros(k, *weights.attach.shape)
     return _trees(semirings.k_max(k), _on_grid(weights), lengths, bound).to(weights.root.dtype)
 
 
