@@ -3,6 +3,7 @@ defaults:
   - _self_
   - model: dmv
   - optimizer: lbfgs
+  - override hydra/job_logging: none
 
 # With neither a release nor a training file, the data is the synthetic demo corpus.
 data:
@@ -40,3 +41,16 @@ hydra:
   job:
     name: train
     chdir: false
+  help:
+    app_name: python -m induce.train
+    header: |
+      Learns a dependency grammar from tagged sentences, saves it, and scores its parses.
+
+        python -m induce.train                          the synthetic demo, offline
+        python -m induce.train +experiment=ud15_depth2  one grammar for each treebank of UD 1.1
+        python -m induce.train +experiment=ud15_depth2 data.treebanks=Irish constraints.depth=1
+        python -m induce.train data.train=my.conllu data.test=gold.conllu
+        python -m induce.train -m constraints.depth=1,2 constraints.relaxation=1,2,3
+    footer: |
+      docs/configuration.md explains every key. --cfg job prints the settings and stops.
+      --hydra-help lists Hydra's own flags, and `induce --help` the tools for files.

@@ -1,4 +1,7 @@
+import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -21,3 +24,55 @@ def ud_root():
     if not os.environ.get("INDUCE_UD_ROOT"):
         pytest.skip("needs real treebanks: set INDUCE_UD_ROOT")
     return Path(os.environ["INDUCE_UD_ROOT"])
+
+
+@pytest.fixture(scope="session")
+def run_module(tmp_path_factory):
+    """Runs `python -m MODULE` in a process, which must end with `status`. None in `env` unsets a variable."""
+
+    def run(module, *arguments, status=0, cwd=None, env=None, stdin=""):
+        result = subprocess.run(
+            [sys.executable, "-m", module, *map(str, arguments)],
+            cwd=cwd or tmp_path_factory.mktemp("cwd"),
+            env={name: str(value) for name, value in (os.environ | (env or {})).items() if value is not None},
+            input=stdin,
+            capture_output=True,
+            encoding="utf-8",
+        )
+        assert result.returncode == status, result.stderr
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def run_induce(run_module):
+    """Runs the `induce` command."""
+    return lambda *arguments, **options: run_module("induce", *arguments, **options)
+
+
+@pytest.fixture(scope="session")
+def run_trainer(run_module, tmp_path_factory):
+    """Runs the trainer. The finished process also has the run's `folder`, and its `results` or None."""
+
+    def run(*arguments, folder=None, **options):
+        folder = folder or tmp_path_factory.mktemp("trainer") / "run"
+        process = run_module("induce.train", f"hydra.run.dir={folder}", "threads=1", *arguments, **options)
+        results = folder / "results.json"
+        process.folder = folder
+        process.results = json.loads(results.read_bytes()) if results.exists() else None
+        return process
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def demo_run(run_module, tmp_path_factory):
+    """A bare `python -m induce.train`, with `folder`, `results`, `model` and the `gold` test file."""
+    cwd = tmp_path_factory.mktemp("demo")
+    process = run_module("induce.train", cwd=cwd)
+    (process.folder,) = cwd.glob("outputs/*/*")
+    process.results = json.loads((process.folder / "results.json").read_bytes())
+    process.model = process.folder / "synthetic-demo/model"
+    process.gold = process.folder / "synthetic-demo-data/synthetic-demo-test.conllu"
+    return process

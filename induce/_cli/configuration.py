@@ -1,20 +1,22 @@
 """From Hydra's command line to checked settings, with one line for whatever is wrong."""
 
+import os
 import re
 from collections.abc import Sequence
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from hydra import compose, initialize_config_dir
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import ValueType
+from hydra.core.override_parser.types import Override, ValueType
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from pydantic import ValidationError
 
+from induce._cli.faults import explain, unknown_key
 from induce._errors import InduceError
+from induce._training.checks import check_folder
 from induce._training.settings import RunSettings
 
 # A wheel carries conf/ inside the package, and a checkout beside it.
@@ -24,6 +26,7 @@ CONFIG_FOLDER = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.
 _TEXT_KEYS = re.compile(
     r"\+{0,2}(data\.(root|release|train|dev|test)|resume|hydra\.(run|sweep)\.dir)=(.+)", re.S
 )
+_QUOTED = re.compile(r"""(['"]).*\1""", re.S)
 
 
 def quote_text_values(arguments: Sequence[str], sweeping: bool) -> list[str]:
@@ -31,9 +34,9 @@ def quote_text_values(arguments: Sequence[str], sweeping: bool) -> list[str]:
 
     def quoted(argument: str) -> str:
         match = _TEXT_KEYS.fullmatch(argument)
-        if not match or match[4] == "null" or match[4][0] in "'\"":
+        if not match or match[4] == "null" or _QUOTED.fullmatch(match[4]):
             return argument
-        is_list = sweeping and match[2] and not Path(match[4]).exists()
+        is_list = sweeping and match[2] and not os.path.lexists(match[4])
         values = match[4].split(",") if is_list else [match[4]]
         escaped = (
             re.sub(r"(\\*)('|$)", lambda end: end[1] * 2 + "\\" * len(end[2]) + end[2], each)
@@ -44,12 +47,19 @@ def quote_text_values(arguments: Sequence[str], sweeping: bool) -> list[str]:
     return [quoted(argument) for argument in arguments]
 
 
-def check_overrides(overrides: Sequence[str], sweeping: bool) -> None:
-    """Raises for a bad setting before any work is done. Tries each value of a sweep once."""
+def check_overrides(overrides: Sequence[str], sweeping: bool) -> list[RunSettings]:
+    """Raises for a bad setting before any work is done. Returns settings with each value of a sweep."""
     choices = [_choices(override, sweeping) for override in overrides]
+    tried = []
     with initialize_config_dir(str(CONFIG_FOLDER), version_base="1.3"):
         for turn in range(max(map(len, choices), default=1)):
-            settings_of(_compose([values[min(turn, len(values) - 1)] for values in choices]))
+            config = _compose([values[min(turn, len(values) - 1)] for values in choices])
+            tried.append(settings_of(_without_hydra(config)))
+    key = "hydra.sweep.dir" if sweeping else "hydra.run.dir"
+    # A name that draws on Hydra's own state is known only once the job starts.
+    if folder := OmegaConf.select(config, key, throw_on_resolution_failure=False):
+        check_folder(key, Path(str(folder)))
+    return tried
 
 
 def settings_of(config: DictConfig) -> RunSettings:
@@ -59,7 +69,7 @@ def settings_of(config: DictConfig) -> RunSettings:
     except OmegaConfBaseException as error:
         raise InduceError(f"{error.full_key}: {_first_line(error)}") from error
     except ValidationError as error:
-        raise InduceError(_explain(error.errors()[0], values)) from error
+        raise InduceError(explain(error.errors()[0], values)) from error
 
 
 def _choices(override: str, sweeping: bool) -> list[str]:
@@ -69,71 +79,58 @@ def _choices(override: str, sweeping: bool) -> list[str]:
         raise InduceError(
             f"cannot read {override!r}: write key=value, or \"key='value'\" for odd text"
         ) from error
+    _check_form(parsed)
     if not parsed.is_sweep_override():
         return [override]
     if not sweeping:
         raise InduceError(f"{override} has several values: add -m to sweep them, or write a list as [a,b]")
     if not parsed.is_discrete_sweep() or parsed.value_type == ValueType.GLOB_CHOICE_SWEEP:
         raise InduceError(f"cannot sweep {override}: list its values, as in key=1,2,3 or key=range(1,4)")
-    return [f"{parsed.get_key_element()}={value}" for value in parsed.sweep_string_iterator()]
+    values = list(parsed.sweep_string_iterator())
+    if not values:
+        raise InduceError(f"cannot sweep {override}: it has no values")
+    return [f"{parsed.get_key_element()}={value}" for value in values]
+
+
+def _check_form(parsed: Override) -> None:
+    """Refuses what Hydra would accept in silence, or explain in its own terms."""
+    key = parsed.key_or_group
+    group, _, rest = key.partition(".")
+    options = ", ".join(sorted(path.stem for path in (CONFIG_FOLDER / group).glob("*.yaml")))
+    if parsed.is_delete() and not key.startswith("hydra"):
+        raise InduceError(f"{key} cannot be deleted; leave it at its default, or write {key}=VALUE")
+    if options and rest == "name":
+        raise InduceError(f"{key} cannot be set; write {group}=NAME, and choose from {options}")
+    # Experiments alone can be stacked in a list.
+    kinds = (str, list) if group == "experiment" else (str,)
+    if options and not rest and not parsed.is_sweep_override() and not isinstance(parsed.value(), kinds):
+        raise InduceError(f"there is no {group} {parsed.get_value_element_as_str()}; choose from {options}")
 
 
 def _compose(overrides: list[str]) -> DictConfig:
     try:
-        return compose("config", overrides)
+        return compose("config", overrides, return_hydra_config=True)
     except MissingConfigException as error:
         group, _, name = (error.missing_cfg_file or "").rpartition("/")
         raise InduceError(
             f"there is no {group} {name!r}; choose from {', '.join(error.options or [])}"
         ) from error
     except HydraException as error:
+        if match := re.search(r"(?:already at '|Multiple values for )([\w.]*\w)", str(error)):
+            raise InduceError(f"{match[1]} has a value already; write {match[1]}=…, with no plus") from error
         match = re.match(r"Could not override '([^']+)'", str(error))
         others = [each for each in overrides if match and not each.startswith(f"{match[1]}=")]
         if match and len(others) < len(overrides):
             if (CONFIG_FOLDER / match[1]).is_dir():
                 raise InduceError(f"write +{match[1]}=…, with a plus") from error
-            raise InduceError(
-                _unknown_key(match[1].split("."), OmegaConf.to_container(_compose(others)))
-            ) from error
+            config = _compose(others)
+            known = config if match[1].startswith("hydra.") else _without_hydra(config)
+            raise InduceError(unknown_key(match[1].split("."), OmegaConf.to_container(known))) from error
         raise InduceError(" ".join(str(error).split())) from error
 
 
-def _explain(fault: Any, values: Any) -> str:
-    # Pydantic's path also names the branches of unions, which are no keys.
-    path, node = [], values
-    for part in fault["loc"]:
-        if isinstance(node, dict) and (
-            part in node or (fault["type"] == "missing" and part == fault["loc"][-1])
-        ):
-            path.append(part)
-            node = node.get(part)
-    key, reason = (
-        ".".join(path),
-        fault["msg"].removeprefix("Value error, ").replace("Input should", "it must"),
-    )
-    if fault["type"] == "extra_forbidden":
-        return _unknown_key(path, values)
-    if fault["type"] == "missing":
-        return f"{key} is missing"
-    if fault["type"] == "tuple_type":
-        reason = "it must be a list, such as [A,B] or []"
-    return (
-        reason if isinstance(node, dict) and key in reason else f"{key} cannot be {_as_typed(node)}: {reason}"
-    )
-
-
-def _unknown_key(path: list[str], values: Any) -> str:
-    depth = 0
-    while depth < len(path) - 1 and isinstance(values.get(path[depth]), dict):
-        values, depth = values[path[depth]], depth + 1
-    prefix = "".join(f"{part}." for part in path[:depth])
-    keys = [key for key in values if key not in (path[depth], "name")]
-    guess = "".join(f" (did you mean {prefix}{key}?)" for key in get_close_matches(path[depth], keys, 1))
-    return f"unknown key {'.'.join(path)}{guess}; {prefix.rstrip('.') or 'the config'} has {', '.join(keys)}"
-
-
-def _as_typed(value: object) -> str:
-    return "null" if value is None else repr(value)
+def _without_hydra(config: DictConfig) -> DictConfig:
+    return OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
 
 
 def _first_line(error: Exception) -> str:

@@ -15,6 +15,7 @@ from induce._corpus.reading import read_sentences
 from induce._corpus.tags import upos_tags
 from induce._reporting.drawing import draw_tree
 from induce._reporting.terminal import results_table, show
+from induce._training.checks import check_resources
 from induce._training.run import run
 
 _DRAWN_LENGTHS = range(9, 13)
@@ -28,8 +29,11 @@ def _launch() -> None:
     sweeping = get_args_parser().parse_intermixed_args().multirun
     sys.argv[1:] = quote_text_values(sys.argv[1:], sweeping)
     arguments = get_args_parser().parse_intermixed_args()
-    if not (arguments.help or arguments.hydra_help or arguments.config_dir or arguments.config_path):
-        check_overrides(arguments.overrides, sweeping)
+    own_config = arguments.config_dir or arguments.config_path or arguments.config_name
+    if not (arguments.help or arguments.hydra_help or arguments.shell_completion or own_config):
+        for settings in check_overrides(arguments.overrides, sweeping):
+            if not (arguments.cfg or arguments.info):
+                check_resources(settings)
     hydra.main(str(CONFIG_FOLDER), "config", version_base="1.3")(_job)()
 
 

@@ -15,6 +15,7 @@ from induce._models.families import family
 from induce._models.parser import Parser
 from induce._models.protocol import Task
 from induce._models.saving import save_parser
+from induce._training.checks import warn_of_idle_constraints
 from induce._training.held_out import HeldOut
 from induce._training.loop import iterate
 from induce._training.settings import DataSettings, RunSettings
@@ -58,6 +59,7 @@ def _train(treebank: Treebank, settings: RunSettings, engine: Engine, folder: Pa
         HeldOut(path, tagging, data.max_test_length) if path else None
         for path in (treebank.dev, treebank.test)
     )
+    warn_of_idle_constraints(settings.constraints, task.corpus.tag_names, treebank.train)
     make_folder(folder)
     say(f"{treebank.name}: training on {sentences:,} sentences, {tokens:,} words")
 
@@ -72,6 +74,7 @@ def _train(treebank: Treebank, settings: RunSettings, engine: Engine, folder: Pa
         **learner.results(),
         "iterations": iterations,
         "train_seconds": time.perf_counter() - start,
+        "resumed_from_iteration": 0,
         "engine": engine.name,
         "supervised": parser.model.supervised,
     }

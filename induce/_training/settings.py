@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
@@ -31,7 +31,10 @@ class DataSettings(Settings):
     @field_validator("root", "train", "dev", "test")
     @classmethod
     def _expand_home(cls, path: Path | None) -> Path | None:
-        return path and path.expanduser()
+        try:
+            return path and path.expanduser()
+        except RuntimeError:
+            raise ValueError("it starts with ~, but there is no such home folder") from None
 
     @model_validator(mode="after")
     def _name_one_source(self) -> Self:
@@ -50,7 +53,7 @@ class RunSettings(Settings):
     decoder: Decoder
     engine: Literal["auto", "torch", "fused"]
     device: str
-    threads: Count | None = Field(le=4096)
+    threads: Annotated[Count, Field(le=4096)] | None
     seed: Natural
 
     @property

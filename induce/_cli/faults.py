@@ -1,0 +1,82 @@
+"""One line for a bad setting: its key, and what is allowed there."""
+
+import json
+from difflib import get_close_matches
+from typing import Any
+
+from induce._models.families import family
+from induce._training.settings import RunSettings
+
+_KINDS = {
+    "integer": "a whole number",
+    "number": "a finite number",
+    "string": "text",
+    "path": "a path",
+    "array": "a list such as [A,B]",
+    "object": "a group of keys",
+    "boolean": "true or false",
+    "null": "null",
+}
+_LIMITS = {"minimum": "from", "exclusiveMinimum": "above", "maximum": "up to", "exclusiveMaximum": "below"}
+
+
+def explain(fault: Any, values: dict[str, Any]) -> str:
+    """For one of Pydantic's errors about `values`."""
+    # Pydantic's path also names the branches of unions, which are no keys.
+    path: list[str] = []
+    node: Any = values
+    for part in fault["loc"]:
+        is_missing = fault["type"] == "missing" and part == fault["loc"][-1]
+        if isinstance(node, dict) and (part in node or is_missing):
+            path.append(part)
+            node = node.get(part)
+    key = ".".join(path)
+    if fault["type"] == "extra_forbidden":
+        return unknown_key(path, values)
+    if fault["type"] == "missing":
+        return f"{key} is missing"
+    if fault["type"] == "value_error" or isinstance(node, dict):
+        reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+    else:
+        reason = f"it must be {_allowed(_schema(path, values))}"
+    if isinstance(node, dict) and key in reason:
+        return reason
+    return f"{key} cannot be {json.dumps(node, ensure_ascii=False)}: {reason}"
+
+
+def unknown_key(path: list[str], values: Any) -> str:
+    depth = 0
+    while depth < len(path) - 1 and isinstance(values.get(path[depth]), dict):
+        values, depth = values[path[depth]], depth + 1
+    prefix = "".join(f"{part}." for part in path[:depth])
+    group = prefix.rstrip(".") or "the config"
+    if "name" in values:
+        group += f"={values['name']}"
+    keys = [key for key in values if key not in (path[depth], "name")]
+    guess = "".join(f" (did you mean {prefix}{key}?)" for key in get_close_matches(path[depth], keys, 1))
+    return f"unknown key {'.'.join(path)}{guess}; {group} has {', '.join(keys)}"
+
+
+def _schema(path: list[str], values: dict[str, Any]) -> dict[str, Any]:
+    """The JSON schema of one key."""
+    settings, node = RunSettings, values
+    if path[0] == "model":
+        settings, node, path = family(values["model"]["name"]).ModelSettings, values["model"], path[1:]
+    whole = schema = settings.model_json_schema()
+    for part in path:
+        schema, node = schema["properties"][part], node[part]
+        reference = schema.get("$ref")
+        if "discriminator" in schema and isinstance(node, dict):
+            reference = schema["discriminator"]["mapping"][node["name"]]
+        if reference:
+            schema = whole["$defs"][reference.rpartition("/")[2]]
+    return schema
+
+
+def _allowed(schema: dict[str, Any]) -> str:
+    if "anyOf" in schema:
+        return ", or ".join(map(_allowed, schema["anyOf"]))
+    if "enum" in schema:
+        return "one of " + ", ".join(map(str, schema["enum"]))
+    limits = "".join(f" {words} {schema[limit]}" for limit, words in _LIMITS.items() if limit in schema)
+    return _KINDS[schema.get("format") or schema.get("type", "object")] + limits
