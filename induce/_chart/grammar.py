@@ -32,6 +32,11 @@ class Grammar(NamedTuple):
         return decision, root, np.where(roles & NOT_LEAF, -np.inf, 0.0)
 
 
+def on_exact_grid(log_weights: np.ndarray) -> np.ndarray:
+    """Rounded to multiples of 2⁻³², whose sums in float64 are exact in any order."""
+    return np.round(log_weights.astype(np.float64) * 2.0**32) / 2.0**32
+
+
 class Batch(NamedTuple):
     """Padded log weights, laid out as in LeftCornerCRF."""
 

@@ -1,6 +1,6 @@
 """The tensor engine for training and parsing: NumPy in and out, with the work on any torch device."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from torch import Tensor
 
 from induce._chart import tensor
 from induce._chart.bound import Bound
-from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Batch, Constrained, Grammar
+from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Batch, Constrained, Grammar, on_exact_grid
 from induce._chart.weights import GO, Weights
 
 
@@ -67,11 +67,14 @@ class TensorChart:
         return log_partition.numpy(force=True), Grammar(*(each.numpy(force=True) for each in counts))
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
-        heads = np.empty(len(self._sentences.roles), np.int64)
-        for chosen in self._sentences.by_length():
-            tokens, lengths = self._sentences.padded_tokens(chosen)
+        # Rounded before an arc's two parts are added, as in the kernel, or ties would break differently.
+        grammar = Grammar(*map(on_exact_grid, grammar))
+        sentences = replace(self._sentences, distance=on_exact_grid(self._sentences.distance))
+        heads = np.empty(len(sentences.roles), np.int64)
+        for chosen in sentences.by_length():
+            tokens, lengths = sentences.padded_tokens(chosen)
             real = np.arange(tokens.shape[1]) < lengths[:, None]
-            padded = self._engine.best_heads(self._sentences.batch(grammar, chosen), self._sentences.bound)
+            padded = self._engine.best_heads(sentences.batch(grammar, chosen), sentences.bound)
             heads[tokens[real]] = padded[real]
         return heads
 
