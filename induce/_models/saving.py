@@ -43,24 +43,29 @@ def load_parser(folder: Path) -> Parser:
     if not (folder / _DESCRIPTION).is_file():
         raise InduceError(f"{folder} is not a model: it has no {_DESCRIPTION}{_hint(folder)}")
     try:
-        header = json.loads((folder / _DESCRIPTION).read_bytes())
-        _check_header(header, folder)
+        header = _read_header(folder)
         weights = (folder / _WEIGHTS).read_bytes()
         if hashlib.sha256(weights).hexdigest() != header["weights_sha256"]:
             raise ValueError(f"{_WEIGHTS} does not match its checksum")
         model = family(header["family"]).restore(Saved(header["model"], safetensors.numpy.load(weights)))
-        return Parser(model, Tagging(**header["tagging"]), header["decoder"])
+        return Parser(model, _tagging(header["tagging"]), header["decoder"])
     except OSError as error:
         raise InduceError(f"cannot read {error.filename}: {error.strerror}") from error
     except KeyError as error:
         raise InduceError(f"the model in {folder} is damaged: {_DESCRIPTION} lacks {error}") from error
-    except json.JSONDecodeError as error:
-        raise InduceError(f"the model in {folder} is damaged: {_DESCRIPTION} is not JSON: {error}") from error
     except (ValueError, TypeError, SafetensorError) as error:
         raise InduceError(f"the model in {folder} is damaged: {error}") from error
 
 
-def _check_header(header: dict[str, Any], folder: Path) -> None:
+def _read_header(folder: Path) -> dict[str, Any]:
+    try:
+        header = json.loads((folder / _DESCRIPTION).read_bytes())
+    except ValueError as error:
+        raise ValueError(f"{_DESCRIPTION} is not JSON: {error}") from error
+    if not isinstance(header, dict):
+        raise ValueError(f"{_DESCRIPTION} is not a JSON object")
+    if not isinstance(header["format_version"], int):
+        raise ValueError(f"its format version is {header['format_version']!r}")
     if header["format_version"] > FORMAT_VERSION:
         raise InduceError(
             f"the model in {folder} has format version {header['format_version']}, from a newer induce; "
@@ -70,6 +75,14 @@ def _check_header(header: dict[str, Any], folder: Path) -> None:
         raise InduceError(f"the model in {folder} is a {header['family']!r}, which needs a newer induce")
     if header["decoder"] not in ("viterbi", "mbr"):
         raise ValueError(f"its decoder is {header['decoder']!r}")
+    return header
+
+
+def _tagging(fields: dict[str, Any]) -> Tagging:
+    try:
+        return Tagging(**fields)
+    except InduceError as error:
+        raise ValueError(error) from error
 
 
 def _hint(folder: Path) -> str:

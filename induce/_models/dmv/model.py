@@ -50,13 +50,16 @@ class Dmv:
 
 
 def restore(saved: Saved) -> Dmv:
-    tag_names, grammar = tuple(saved.description["tags"]), Grammar(**saved.arrays)
+    tag_names, grammar = saved.description["tags"], Grammar(**saved.arrays)
+    are_names = isinstance(tag_names, list) and all(isinstance(name, str) for name in tag_names)
+    if not are_names or len(set(tag_names)) < len(tag_names):
+        raise ValueError("its tags are not a list of distinct names")
     tags = len(tag_names)
     if [table.shape for table in grammar] != [(tags, 2, tags), (tags, 2, 2, 2), (tags,)]:
         raise ValueError(f"its tables are not those of {tags} tags")
     if not all(np.isfinite(table).all() for table in grammar):
         raise ValueError("its weights are not all finite")
-    return Dmv(tag_names, grammar)
+    return Dmv(tuple(tag_names), grammar)
 
 
 def _with_mean(log_table: np.ndarray, axis: int) -> np.ndarray:
