@@ -1,5 +1,5 @@
 # An iteration is one pass over the corpus.
 name: adam
-iterations: 30
-batch_size: 64
+iterations: 50
+batch_size: 256
 learning_rate: 0.03
