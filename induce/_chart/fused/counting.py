@@ -38,6 +38,7 @@ from induce._compiling import compiled, inlined
 
 _WIDTHS_BETWEEN_CHECKS = 8
 _MOST_RESCALINGS = 6
+_ABOVE_FLOOR = 2.0**20
 
 
 class Expectations(NamedTuple):
@@ -110,11 +111,13 @@ def _run_inside(chart: Chart, block: Block, weights: Weights, items: np.ndarray)
 def _rescale(chart: Chart, block: Block, size: Lanes, width: int) -> bool:
     """An item of this width has `width` arcs, so a factor on arcs can bring it back to 1."""
     notes = notes_of(chart)
-    notes[0, SIZE] = size
+    notes[0, SIZE], notes[0, TOTAL] = size, floor(notes)
     limit, changed = comfortable_range(notes), False
     for lane in range(lane_count(notes)):
         value = np.float64(notes[0, SIZE, lane])
-        if width < block.lengths[lane] and math.isfinite(value) and not 1 / limit < value < limit:
+        # Constraints can rule out every item of a width, which says nothing about the others.
+        is_telling = width < block.lengths[lane] and notes[0, TOTAL, lane] * _ABOVE_FLOOR < value < math.inf
+        if is_telling and not 1 / limit < value < limit:
             notes[0, SCALE, lane] = min(notes[0, SCALE, lane] * value ** (-1 / width), largest_scale(notes))
             changed = True
     return changed
