@@ -1,9 +1,10 @@
 """What training may assume about trees. Constraints multiply into the weights; parsing ignores them."""
 
 from collections.abc import Collection
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from induce._chart.bound import Bound
 from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Constrained
@@ -24,6 +25,14 @@ class Constraints(Settings):
     must_have_dependent: tuple[str, ...] = ()
     length_bias: NonNegative = 0
     max_arc_length: Count | None = None
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if both := sorted(set(self.function_words) & set(self.must_have_dependent)):
+            raise ValueError(
+                f"{both[0]} must have a dependent, so take it out of constraints.function_words"
+            )
+        return self
 
     def apply(self, corpus: Corpus) -> Constrained:
         arc_lengths = np.arange(corpus.lengths.max(initial=1))

@@ -4,9 +4,10 @@ import numpy as np
 
 from induce._chart.bound import Bound
 from induce._chart.fused.arithmetic import DOUBLE, SINGLE
-from induce._chart.fused.folding import fold, on_exact_grid, unfold
+from induce._chart.fused.folding import fold, unfold
 from induce._chart.fused.layout import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS, Sentences, Weights
 from induce._chart.fused.running import Workload
+from induce._chart.grammar import on_exact_grid
 from induce._chart.items import LEFT, RIGHT
 
 Gradients = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]

@@ -7,10 +7,10 @@ import numpy as np
 from induce._chart.bound import Bound
 from induce._chart.fused import dense
 from induce._chart.fused.arithmetic import SINGLE
-from induce._chart.fused.folding import fold, on_exact_grid, unfold
+from induce._chart.fused.folding import fold, unfold
 from induce._chart.fused.layout import WORD_WEIGHTS, Sentences, Weights
 from induce._chart.fused.running import Workload
-from induce._chart.grammar import ROLES, Batch, Constrained, Grammar
+from induce._chart.grammar import ROLES, Batch, Constrained, Grammar, on_exact_grid
 from induce._chart.items import LEFT, RIGHT
 
 

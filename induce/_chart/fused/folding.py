@@ -26,8 +26,3 @@ def unfold(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     decision[..., 0, _GO] = decision[..., 1, _STOP] = counts[..., _FIRST]
     decision[..., 1, _GO] = counts[..., _MORE]
     return decision, counts[..., ROOT], counts[..., LONE]
-
-
-def on_exact_grid(log_weights: np.ndarray) -> np.ndarray:
-    """Rounded to multiples of 2⁻³², which float64 adds without error, so that ties do not hang on order."""
-    return np.round(log_weights.astype(np.float64) * 2.0**32) / 2.0**32
