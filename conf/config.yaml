@@ -31,6 +31,7 @@ decoder: viterbi
 engine: auto
 device: auto
 threads: null
+memory_budget: 1024
 seed: 0
 
 hydra:

@@ -26,8 +26,13 @@ class Engine(Protocol):
         """[batch, word] each word's head from 0: its own position for the root, -1 for padding or no tree."""
 
 
-def choose_engine(engine: str = "auto", device: str = "auto", threads: int | None = None) -> Engine:
-    """`auto` is the kernel on a CPU and the tensor chart on a GPU. No `threads` means every core."""
+def choose_engine(
+    engine: str = "auto", device: str = "auto", threads: int | None = None, memory_budget: int = 1024
+) -> Engine:
+    """`auto` is the kernel on a CPU and the tensor chart on a GPU. No `threads` means every core.
+
+    `memory_budget` is the megabytes that a pass of the tensor chart may take.
+    """
     threads = threads or available_cores()
     if device == "auto":
         device = "cuda" if engine != "fused" and _gpu_count() else "cpu"
@@ -40,10 +45,11 @@ def choose_engine(engine: str = "auto", device: str = "auto", threads: int | Non
 
     import torch
 
+    from induce._chart.budget import MemoryBudget
     from induce._chart.tensor_engine import TensorEngine
 
     torch.set_num_threads(threads)
-    return TensorEngine(torch.device(device))
+    return TensorEngine(torch.device(device), MemoryBudget(memory_budget))
 
 
 def available_cores() -> int:

@@ -66,14 +66,16 @@ class Constrained:
         roles = self.roles[self.corpus.tokens_of(sentences)]
         return replace(self, corpus=self.corpus.select(sentences), roles=roles)
 
-    def by_length(self) -> Iterator[np.ndarray]:
-        """The indices of the sentences, in batches of similar length and limited size."""
+    def by_length(self, most_cells: int | None = _CELLS_PER_BATCH) -> Iterator[np.ndarray]:
+        """The indices of the sentences, in batches of similar length with about `most_cells` arcs at most."""
         lengths = self.corpus.lengths
         order = np.argsort(lengths, kind="stable")
         lengths, start = lengths[order], 0
         while start < len(order):
             longest = lengths[start] * 5 // 4
-            end = min(np.searchsorted(lengths, longest, "right"), start + 1 + _CELLS_PER_BATCH // longest**2)
+            end = np.searchsorted(lengths, longest, "right")
+            if most_cells is not None:
+                end = min(end, start + 1 + most_cells // longest**2)
             yield order[start:end]
             start = int(end)
 

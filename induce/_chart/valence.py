@@ -46,7 +46,8 @@ class Valence:
 
     def arc(self, side: int, spans: int) -> Tensor:
         """a(h,c), for the head at one end of each span and the dependent at its `side` end."""
-        return self._arcs[side][self.words - spans]
+        # × 1 copies the gradient, a view that would keep a whole window's alive until the pass ends.
+        return self._arcs[side][self.words - spans] * 1
 
     def _decide(self, half: Tensor, side: int, action: int) -> Tensor:
         spans = half.shape[SPAN]

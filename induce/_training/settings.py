@@ -54,6 +54,7 @@ class RunSettings(Settings):
     engine: Literal["auto", "torch", "fused"]
     device: str
     threads: Annotated[Count, Field(le=4096)] | None
+    memory_budget: Count
     seed: Natural
 
     @property

@@ -1,0 +1,78 @@
+"""How much memory a pass of the tensor chart takes, and batches that keep it within a budget."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import torch
+
+from induce._chart.bound import Bound
+from induce._console import warn
+from induce._errors import InduceError
+
+MEGABYTE = 2**20
+# An allocator holds more than is in use, since the tensors of no two widths have the same size.
+_SLACK = 2
+
+
+class Footprint(NamedTuple):
+    """Upper estimates in bytes, for a pass forward and back in float64."""
+
+    saved: int  # For each sentence: the terms of every sum. Cubic, but they can be recomputed.
+    working: int  # For each sentence: weights, windows and their gradients. Quadratic.
+    graph: int  # For the batch: autograd's nodes. Linear.
+
+    @classmethod
+    def of(cls, words: int, bound: Bound) -> "Footprint":
+        bound = bound.for_length(words)
+        if bound.depth is None:
+            sums, short_terms, kinds = 4, 0, 2
+        else:
+            # Four items of two sums on each level, but three sums of the deepest have few terms.
+            sums, short_terms = 8 * bound.depth - 3, bound.relaxation * (bound.relaxation + 3) // 2
+            kinds = 4 if bound.depth == 1 else 6
+        saved = sums * words**3 // 6 + (sums + short_terms) * words**2
+        working = (8 + 2 * sums + short_terms) * words**2 + (32 + 4 * short_terms) * words
+        return cls(8 * _SLACK * saved, 8 * _SLACK * working, 50_000 * kinds * words)
+
+
+class MemoryBudget:
+    """Cuts sentences into batches. It shrinks for good when the device turns out to have less memory."""
+
+    def __init__(self, megabytes: int) -> None:
+        self._bytes = megabytes * MEGABYTE
+        self._has_warned = False
+
+    def run(self, work: Callable[[slice, int | None], None], count: int, words: int, bound: Bound) -> None:
+        """Calls `work(batch, most bytes to save or None)` until each of `count` sentences is done once.
+
+        `work` must leave no trace when it runs out of memory.
+        """
+        footprint = Footprint.of(words, bound)
+        each, start = footprint.saved + footprint.working, 0
+        while start < count:
+            fitting = (self._bytes - footprint.graph) // each
+            size = min(max(fitting, 1), count - start)
+            try:
+                work(slice(start, start + size), None if fitting > 0 else self._most_saved(footprint, words))
+                start += size
+            except torch.OutOfMemoryError:
+                if size == 1:
+                    raise InduceError(
+                        f"out of memory on a single sentence of up to {words} words; lower memory_budget "
+                        "so that more is recomputed, leave out such long sentences, or use device=cpu"
+                    ) from None
+                warn(f"out of memory on {size} sentences of up to {words} words; going on with {size // 2}")
+                self._bytes = footprint.graph + size // 2 * each
+
+    def _most_saved(self, footprint: Footprint, words: int) -> int:
+        # Recomputing builds a second graph and a second set of windows.
+        fixed = 2 * footprint.graph + footprint.working
+        # With less room than this, the reruns would take far longer and save little.
+        least = min(footprint.working, footprint.saved)
+        if fixed + least > self._bytes and not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"a sentence of up to {words} words may take {-(-(fixed + least) // MEGABYTE)} MB, "
+                f"which is over the memory budget of {self._bytes // MEGABYTE} MB"
+            )
+        return max(self._bytes - fixed, least) // _SLACK
