@@ -16,13 +16,26 @@ from induce._corpus.tags import upos_tags
 from induce._reporting.drawing import draw_tree
 from induce._reporting.terminal import results_table, show
 from induce._training.checks import check_resources
+from induce._training.processes import Place
 from induce._training.run import run
 
 _DRAWN_LENGTHS = range(9, 13)
 
 
 def main() -> int:
-    return exit_status(_launch)
+    return exit_status(_take_part)
+
+
+def _take_part() -> None:
+    place = Place.here()
+    if place.size == 1:
+        return _launch()
+    from induce._training import group
+
+    if place.rank:
+        sys.exit(group.follow())
+    with group.leading():
+        return _launch()
 
 
 def _launch() -> None:

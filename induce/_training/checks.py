@@ -5,18 +5,18 @@ import stat
 from collections.abc import Collection
 from pathlib import Path
 
-from induce._chart.engines import choose_engine
 from induce._console import warn
 from induce._corpus.releases import find_treebanks
 from induce._corpus.tags import NOUNS, UNIVERSAL_TAGS, VERBS
 from induce._errors import InduceError
 from induce._models.constraints import Constraints
+from induce._training.processes import local_engine
 from induce._training.settings import RunSettings
 
 
 def check_resources(settings: RunSettings) -> None:
     """Raises unless the device and the data are there. A release may be downloaded to that end."""
-    choose_engine(settings.engine, settings.device, settings.threads)
+    local_engine(settings)
     data = settings.data
     for split, path in (("train", data.train), ("dev", data.dev), ("test", data.test)):
         if path and str(path) != "-":

@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from induce._chart.engines import Engine, choose_engine
+from induce._chart.engines import Engine
 from induce._console import say
 from induce._corpus.demo import write_demo
 from induce._corpus.releases import Treebank, find_treebanks
@@ -18,6 +18,7 @@ from induce._models.saving import save_parser
 from induce._training.checks import warn_of_idle_constraints
 from induce._training.held_out import HeldOut
 from induce._training.loop import iterate
+from induce._training.processes import Place, local_engine
 from induce._training.settings import DataSettings, RunSettings
 
 _AVERAGED_SCORES = ("uas", "undirected", "ned", "root")
@@ -25,13 +26,22 @@ _AVERAGED_SCORES = ("uas", "undirected", "ned", "root")
 
 def run(settings: RunSettings, folder: Path) -> dict[str, Any]:
     """Returns what it wrote to results.json."""
-    engine = choose_engine(settings.engine, settings.device, settings.threads)
+    engine = _engine(settings)
     treebanks: dict[str, Any] = {}
     for treebank in _treebanks(settings.data, folder):
         treebanks[treebank.name] = _train(treebank, settings, engine, folder / treebank.name)
     results = {"treebanks": treebanks, "mean": _mean(list(treebanks.values()))}
     write_json(folder / "results.json", results)
     return results
+
+
+def _engine(settings: RunSettings) -> Engine:
+    if Place.here().size == 1:
+        return local_engine(settings)
+    from induce._training.sharding import ShardedEngine
+
+    say(f"Sharing the work among {Place.here().size} processes")
+    return ShardedEngine(settings)
 
 
 def _treebanks(data: DataSettings, folder: Path) -> list[Treebank]:
