@@ -1,6 +1,7 @@
 """Parse a file with a saved model."""
 
 import argparse
+import gc
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from induce._console import progress
 from induce._corpus.reading import read_sentences, source_name
 from induce._errors import InduceError
 from induce._files import atomic_writer
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +29,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     parser = load_parser(arguments.model)
     parser = replace(parser, decoder=arguments.decoder or parser.decoder)
+    # The rows of a group hold no cycles, yet by default the collector would walk them again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     count = 0
     with atomic_writer(arguments.output) as output, progress(TextColumn("{task.completed} sentences")) as bar:
         task = bar.add_task("Parsing", total=None)

@@ -50,8 +50,11 @@ def attach_punctuation(sentence: Sentence, positions: Sequence[int], heads: Sequ
     for marks_before, mark in enumerate(marks):
         runs.setdefault(mark - marks_before, []).append(mark)
     for gap, run in runs.items():
+        has_pair = not partners.keys().isdisjoint(run)
+        if gap == len(heads) and not has_pair:
+            break
         hosts, set_off = _hosts(heads, gap)
-        if partners:
+        if has_pair:
             partner_gaps = [bisect_left(positions, partners.get(mark, mark)) for mark in run]
             choices = _choose_hosts(hosts, set_off, gap, partner_gaps, final=gap == len(heads))
             for mark, choice in zip(run, choices, strict=True):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TextIO
 
 from induce._console import warn
-from induce._corpus.sentence import ID, Sentence
+from induce._corpus.sentence import ID, Sentence, numeral
 from induce._errors import InduceError
 
 _COLUMNS = 10
@@ -50,7 +50,7 @@ def _parse_conllu(lines: Iterable[str], source: str) -> Iterator[Sentence]:
                 raise InduceError(f"{source}, line {number}: not UTF-8 text; save it as UTF-8") from None
             line = line.lstrip(_BYTE_ORDER_MARK)  # Joined files have them in the middle too.
         fields = line.split("\t")
-        if len(fields) == _COLUMNS and fields[ID] == str(len(rows) + 1):
+        if len(fields) == _COLUMNS and fields[ID] == numeral(len(rows) + 1):
             if not rows:
                 first_line = number
             rows.append(fields)

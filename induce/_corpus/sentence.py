@@ -1,10 +1,14 @@
 """One sentence of a CoNLL-U file, with everything needed to write it out again."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from induce._errors import InduceError
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+
+# Every token needs the text of two small numbers, and looking it up is quicker than making it.
+numeral = cache(str)
 
 
 @dataclass(slots=True)

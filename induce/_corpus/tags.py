@@ -30,7 +30,7 @@ class Tagging:
         universal = upos_tags(sentence)
         positions = [position for position, tag in enumerate(universal) if tag != PUNCTUATION]
         if self.column == "upos":
-            return positions, [universal[position] for position in positions]
+            return positions, [tag for tag in universal if tag != PUNCTUATION]
         tags = [sentence.rows[position][XPOS].strip() for position in positions]
         if not _NO_TAG.isdisjoint(tags):
             untagged = next(position for position, tag in zip(positions, tags, strict=True) if tag in _NO_TAG)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from induce._corpus.sentence import DEPREL, HEAD, Sentence
+from induce._corpus.sentence import DEPREL, HEAD, Sentence, numeral
 
 
 def format_sentence(sentence: Sentence, heads: Sequence[int], deprels: Sequence[str]) -> str:
@@ -10,7 +10,7 @@ def format_sentence(sentence: Sentence, heads: Sequence[int], deprels: Sequence[
     lines = []
     for row, head, deprel in zip(sentence.rows, heads, deprels, strict=True):
         fields = row.copy()
-        fields[HEAD] = str(head)
+        fields[HEAD] = numeral(head)
         fields[DEPREL] = deprel
         lines.append("\t".join(fields))
     for words_before, line in reversed(sentence.other_lines):

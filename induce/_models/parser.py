@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, filterfalse
 
 from induce._chart.engines import Engine
 from induce._console import warn
@@ -14,7 +15,7 @@ from induce._corpus.writing import format_sentence
 from induce._models.protocol import Decoder, Model
 
 # Enough to fill the kernel's lanes with sentences of like length, and few enough to stay in the cache.
-_TOKENS_AT_ONCE = 10_000
+_TOKENS_AT_ONCE = 5_000
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,13 @@ class Parser:
 
     def stream(self, sentences: Iterable[Sentence], engine: Engine) -> Iterator[tuple[Words, list[int]]]:
         """Each sentence with its tree, a few at a time. Warns at the end of tags that the model never saw."""
-        tags: Counter[str] = Counter()
+        unseen: Counter[str] = Counter()
+        is_known = frozenset(self.model.tag_names).__contains__
         for group in _groups(sentences):
             words = [Words.of(sentence, self.tagging) for sentence in group]
-            tags.update([tag for each in words for tag in each.tags])
+            unseen.update(filterfalse(is_known, chain.from_iterable(each.tags for each in words)))
             yield from zip(words, self.trees(words, engine), strict=True)
-        _warn_of_unseen(Counter({tag: tags[tag] for tag in sorted(tags.keys() - self.model.tag_names)}))
+        _warn_of_unseen(Counter(dict(sorted(unseen.items()))))
 
 
 def format_parse(words: Words, heads: Sequence[int]) -> str:

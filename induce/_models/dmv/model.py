@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 
 import numpy as np
 
@@ -39,7 +39,8 @@ class Dmv:
 
     def _corpus(self, sentences: Sequence[Words]) -> Corpus:
         ids, unseen = {name: index for index, name in enumerate(self.tag_names)}, len(self.tag_names)
-        tags = np.array([ids.get(tag, unseen) for words in sentences for tag in words.tags], np.int32)
+        names = chain.from_iterable(words.tags for words in sentences)
+        tags = np.fromiter(map(ids.get, names, repeat(unseen)), np.int32)
         return Corpus((*self.tag_names, ""), tags, np.cumsum([0, *(len(words.tags) for words in sentences)]))
 
     @cached_property
