@@ -1,80 +1,88 @@
-"""Times value and gradient on real treebanks, beside other libraries' charts on the same sentences.
+"""Times both engines on real treebanks, beside other libraries' charts on the same sentences.
 
-The programs take turns, so a busy machine slows them alike. Trust the ratios more than the milliseconds.
+The programs take turns, so trust the ratios more than the milliseconds. docs/performance.md has the results.
 """
 
 import argparse
 import sys
-import time
-import warnings
-from collections.abc import Callable
-from statistics import median
+from importlib.util import find_spec
 
-import numpy as np
 import torch
-from torch_struct import DependencyCRF
+from benchmarking.marginals import our_marginals, supar_marginals, torch_struct_marginals
+from benchmarking.peak import PEAK_MULTIPLY_ADDS, kernel_multiply_adds, peak_program
+from benchmarking.timing import Program, interleaved_seconds
+from benchmarking.training import CONSTRAINTS, Training
 
 from induce._chart.engines import choose_engine
 from induce._cli.exiting import exit_status
+from induce._console import warn
 from induce._corpus.corpus import Corpus, read_corpus
 from induce._corpus.reading import read_sentences
 from induce._corpus.releases import find_treebanks
-from induce._corpus.tags import FUNCTION_WORDS, Tagging
-from induce._models.constraints import Constraints
-from induce._models.dmv.features import dmv_features
-from induce._models.likelihood import Likelihood
-from induce._optimizers.lbfgs import minimize
+from induce._corpus.tags import Tagging
 from induce._reporting.terminal import format_table, show
 
-Program = Callable[[], object]
-
-CONSTRAINTS = Constraints(
-    depth=1, relaxation=3, root="verb_otherwise_noun", function_words=tuple(FUNCTION_WORDS)
-)
-
-
-def fused(corpus: Corpus) -> Program:
-    """From feature weights to their gradient, at weights that training has reached."""
-    features = dmv_features(corpus.tag_names)
-    objective = Likelihood(features, CONSTRAINTS.apply(corpus), choose_engine("fused", threads=1), l2=10)
-    weights = minimize(objective, np.zeros(features.features), iterations=20)
-    return lambda: objective(weights)
-
-
-def torch_struct(corpus: Corpus) -> Program:
-    """Marginals with no bound and no valence, in float32, with a batch for each length."""
-    warnings.filterwarnings("ignore", message=".*arg_constraints")
-    lengths, counts = np.unique(corpus.lengths, return_counts=True)
-    batches = [torch.randn(count, n, n, requires_grad=True) for n, count in zip(lengths, counts, strict=True)]
-    return lambda: [DependencyCRF(scores, multiroot=False).marginals for scores in batches]
-
-
-def interleaved_seconds(programs: dict[str, Program], rounds: int) -> dict[str, float]:
-    """Each program's median time, after a first round that warms it up."""
-    times: dict[str, list[float]] = {name: [] for name in programs}
-    for _ in range(rounds + 1):
-        for name, program in programs.items():
-            start = time.perf_counter()
-            program()
-            times[name].append(time.perf_counter() - start)
-    return {name: median(seconds[1:]) for name, seconds in times.items()}
+# Each treebank's release, and its longest sentence.
+TREEBANKS = {"Basque": ("1.1", 15), "English-EWT": ("2.15", 40)}
+PEER, FUSED = "torch-struct", "Fused value and gradient, D=1, C=3"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=7)
-    rounds = parser.parse_args().rounds
-    torch.set_num_threads(1)
-    (treebank,) = find_treebanks(None, "1.1", "Basque")
-    corpus = read_corpus(read_sentences(treebank.train), Tagging(), 15)
-    seconds = interleaved_seconds(
-        {"torch-struct": torch_struct(corpus), "fused, D=1, C=3": fused(corpus)}, rounds
+    parser.add_argument("--treebank", choices=TREEBANKS, action="append", help="default: both")
+    parser.add_argument(
+        "--device", default="cpu", help="for the peers and the tensor chart: cpu, cuda, cuda:1"
     )
+    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--rounds", type=int, default=3)
+    arguments = parser.parse_args()
+    choose_engine("torch", arguments.device, arguments.threads)
+    torch.manual_seed(0)
+    for name in arguments.treebank or TREEBANKS:
+        release, longest = TREEBANKS[name]
+        (treebank,) = find_treebanks(None, release, name)
+        corpus = read_corpus(read_sentences(treebank.train), Tagging(), longest)
+        title = f"{name} {release}, {len(corpus):,} sentences of up to {longest} words"
+        compare(title, corpus, arguments.device, arguments.threads, arguments.rounds)
+        dissect(corpus, 3 * arguments.rounds)
+
+
+def compare(title: str, corpus: Corpus, device: str, threads: int, rounds: int) -> None:
+    programs: dict[str, Program] = {PEER: torch_struct_marginals(corpus, device)}
+    if find_spec("supar"):
+        programs["SuPar"] = supar_marginals(corpus, device)
+    else:
+        warn("SuPar is left out, since it is not installed: pip install '.[benchmark]'")
+    programs |= {
+        "Tensor chart, no bound": our_marginals(corpus, device, "torch", None),
+        "Tensor chart, D=1, C=3": our_marginals(corpus, device, "torch", 1, 3),
+        "Fused LeftCornerCRF, D=1, C=3": our_marginals(corpus, "cpu", "fused", 1, 3),
+        FUSED: Training(corpus, threads).value_and_gradient(),
+    }
+    seconds = interleaved_seconds(title, programs, rounds)
+    rows = [(name, f"{1000 * each:,.1f}", f"{seconds[PEER] / each:.2f}") for name, each in seconds.items()]
+    show(format_table([f"{title}; {device}, {threads} thread(s)", "ms", f"× {PEER}"], rows))
+
+
+def dissect(corpus: Corpus, rounds: int) -> None:
+    training = Training(corpus, threads=1)
+    programs = {
+        "one": training.value_and_gradient(),
+        "two": Training(corpus, threads=2).value_and_gradient(),
+        "chart": training.chart_alone(),
+        "rest": training.all_but_the_chart(),
+        "peak": peak_program(),
+    }
+    seconds = interleaved_seconds("The fused engine", programs, rounds)
+    work = kernel_multiply_adds(training.chart.distinct_lengths, CONSTRAINTS.apply(corpus).bound)
+    rate, peak = work / seconds["chart"], PEAK_MULTIPLY_ADDS / seconds["peak"]
     rows = [
-        (name, f"{1000 * each:.2f}", f"{seconds['torch-struct'] / each:.1f}")
-        for name, each in seconds.items()
+        ("Speed on two threads / on one", f"{seconds['one'] / seconds['two']:.2f}"),
+        ("Time of optimizer and features / of chart", f"{seconds['rest'] / seconds['chart']:.3f}"),
+        ("Billion multiply-adds a second", f"{rate / 1e9:.1f}"),
+        (f"Share of this core's peak of {peak / 1e9:.1f}", f"{rate / peak:.0%}"),
     ]
-    show(format_table(["Basque, up to 15 words", "ms", "× torch-struct"], rows))
+    show(format_table(["The fused engine", ""], rows))
 
 
 if __name__ == "__main__":

@@ -46,6 +46,7 @@ class FusedChart:
         symbols = (np.cumsum(occurs, dtype=np.int32) - 1)[codes]
         distinct, self._original = _distinct(symbols, self._corpus.offsets)
         self._workload = Workload(distinct, sentences.bound, threads)
+        self.distinct_lengths = distinct.lengths
 
     def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
         tags = len(grammar.root)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from induce._chart.fused.lanes import Grid, Lanes, zero
+from induce._chart.fused.lanes import Lanes, zero
 from induce._chart.fused.layout import (
     FIRST,
     IS_LAST,
@@ -11,23 +11,14 @@ from induce._chart.fused.layout import (
     NONE,
     ROOT,
     Chart,
-    arcs_of,
+    Parts,
     attach_of,
     half_of,
+    parts_of,
     words_of,
-)
+)  # fmt: skip
 from induce._chart.fused.underflow import floor
-from induce._chart.items import (
-    ANCHORED,
-    FAR,
-    LARGEST_PIECE,
-    LEFT,
-    NEAR,
-    OWN,
-    RIGHT,
-    WIDEST,
-    WIDEST_OWN,
-)
+from induce._chart.items import LEFT, RIGHT
 from induce._compiling import inlined
 
 
@@ -45,78 +36,72 @@ def start_items(chart: Chart, items: np.ndarray) -> None:
 def fill_width(chart: Chart, items: np.ndarray, width: int) -> Lanes:
     """Every item of one width, from the narrower ones. Returns their sum, as a measure of their size."""
     size = zero(chart.cells)
-    for left in range(0, len(items), 2):
-        right = left + 1
-        if width > items[left, WIDEST]:
+    for item in range(0, len(items), 2):
+        left, right = parts_of(chart, items, item), parts_of(chart, items, item + 1)
+        if width > left.widest:
             continue
-        rightward, leftward = half_of(chart, items[right, OWN]), half_of(chart, items[right, NEAR])
         for i in range(chart.n - width):
-            j = i + width
-            between = sum_between(rightward, leftward, i, j, items[right, WIDEST_OWN])
-            size += _extend(chart, items, right, RIGHT, i, j, between)
-            if items[left, LARGEST_PIECE]:
-                size += _embed(chart, items, left, j, i)
-            else:
-                size += _extend(chart, items, left, LEFT, j, i, between)
+            between = right.arcs[i + width, i] = _sum_between(right, i, width)
+            size += _extend(chart, right, RIGHT, i, width, between)
+        if left.largest_piece:
+            for h in range(width, chart.n):
+                size += _embed(chart, left, h, width)
+        else:
+            for h in range(width, chart.n):
+                size += _extend(chart, left, LEFT, h, width, right.arcs[h, h - width])
     return size
 
 
 @inlined
-def sum_between(rightward: Grid, leftward: Grid, i: int, j: int, widest_rightward: int) -> Lanes:
-    """Σ_k rightward(i,k) × leftward(j,k+1) where neither is empty: the same for an arc either way."""
-    total = zero(rightward)
-    for k in range(i + 1, min(j - 1, i + widest_rightward + 1)):
-        total += rightward[i, k] * leftward[j, k + 1]
+def _sum_between(right: Parts, i: int, width: int) -> Lanes:
+    """Σ_k own(i,k) × near(j,k+1) where neither is empty. It is the same for an arc from j to i."""
+    total = zero(right.own)
+    for own_width in range(1, min(width - 1, right.widest_own + 1)):
+        total += right.own[i, i + own_width] * right.near[i + width, i + own_width + 1]
     return total
 
 
 @inlined
-def _extend(
-    chart: Chart, items: np.ndarray, item: int, side: int, h: int, edge: int, between: Lanes
-) -> Lanes:
+def _extend(chart: Chart, item: Parts, side: int, h: int, width: int, between: Lanes) -> Lanes:
     """item(h,edge) = Σ_c ( a(h,c) Σ_k own(h,k)·go × near(c,k')·stop ) × far(c,edge)"""
     step = 2 * side - 1
-    width = (edge - h) * step
-    words, arcs, attach = words_of(chart), arcs_of(chart, item), attach_of(chart)[h, edge]
+    edge = h + width * step
+    words, attach = words_of(chart), attach_of(chart)[h, edge]
 
     # The new bracket, for c = edge, in two parts: c's near half is empty, or it is not.
     if width == 1:
         bare, grown = words[h, FIRST + side], zero(words)
     else:
         more = words[h, MORE + side]
-        has_own = width - 1 <= items[item, WIDEST_OWN]
-        bare = more * half_of(chart, items[item, OWN])[h, edge - step] if has_own else zero(words)
-        grown = words[h, FIRST + side] * half_of(chart, items[item, NEAR])[edge, h + step] + more * between
-    arc = floor(words) + attach * (grown + bare * words[edge, NONE + 1 - side])
-    arcs[h, edge] = arc
-    if items[item, ANCHORED] and edge > 0:
+        bare = more * item.own[h, edge - step] if width - 1 <= item.widest_own else zero(words)
+        grown = words[h, FIRST + side] * item.near[edge, h + step] + more * between
+    arc = item.arcs[h, edge] = floor(words) + attach * (grown + bare * words[edge, NONE + 1 - side])
+    if item.anchored and edge > 0:
         return arc
 
-    far = half_of(chart, items[item, FAR])
-    total = floor(words)
+    total = floor(words) + attach * (grown * words[edge, NONE + side] + bare * words[edge, LONE])
     for distance in range(1, width):
         c = h + distance * step
-        total += arcs[h, c] * far[c, edge]
-    total += attach * (grown * words[edge, NONE + side] + bare * words[edge, LONE])
-    half_of(chart, item)[h, edge] = total
+        total += item.arcs[h, c] * item.far[c, edge]
+    item.half[h, edge] = total
     return arc + total
 
 
 @inlined
-def _embed(chart: Chart, items: np.ndarray, item: int, h: int, i: int) -> Lanes:
+def _embed(chart: Chart, inner: Parts, h: int, width: int) -> Lanes:
     """inner[D](h,i) = Σ_{k ≤ i+C} inner[D](h,k)·go × Σ_c a(h,c) × free(c; i..k-1)"""
-    words, attach, inner = words_of(chart), attach_of(chart), half_of(chart, item)
-    free_left, free_right = half_of(chart, items[item, FAR]), half_of(chart, items[item, NEAR])
+    words, attach, i = words_of(chart), attach_of(chart), h - width
     total = floor(words)
-    for k in range(i + 1, min(i + items[item, LARGEST_PIECE], h) + 1):
-        if k == i + 1:
+    for size in range(1, min(inner.largest_piece, width) + 1):
+        if size == 1:
             piece = attach[h, i] * words[i, LONE]
         else:
             piece = zero(words)
-            for c in range(i, k):
-                piece += attach[h, c] * (free_left[c, i] * free_right[c, k - 1])
-        total += piece * (words[h, FIRST + LEFT] if k == h else words[h, MORE + LEFT] * inner[h, k])
-    inner[h, i] = total
+            for c in range(i, i + size):
+                piece += attach[h, c] * (inner.far[c, i] * inner.near[c, i + size - 1])
+        before = words[h, FIRST + LEFT] if size == width else words[h, MORE + LEFT] * inner.own[h, i + size]
+        total += piece * before
+    inner.half[h, i] = total
     return total
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from induce._chart.fused.lanes import Grid, grid_at, rows_from
+from induce._chart.items import ANCHORED, FAR, LARGEST_PIECE, NEAR, OWN, WIDEST, WIDEST_OWN
 from induce._compiling import inlined
 
 # A word's weights. Add the side to the first three. LONE is both NONEs × the word's weight as a leaf.
@@ -85,7 +86,32 @@ def half_of(chart: Chart, item: int) -> Grid:
     return _plane(chart, 3 + 2 * item)
 
 
+class Parts(NamedTuple):
+    """An `Item` with its planes in place of their numbers. All are [head, edge]."""
+
+    half: Grid
+    # The bracket in the recurrence. A right item keeps `between` in the triangle that this leaves free.
+    arcs: Grid
+    own: Grid
+    near: Grid
+    far: Grid
+    widest: int
+    widest_own: int
+    largest_piece: int
+    anchored: int
+
+
 @inlined
-def arcs_of(chart: Chart, item: int) -> Grid:
-    """[head, dependent]: the bracket in the item's recurrence."""
-    return _plane(chart, 4 + 2 * item)
+def parts_of(chart: Chart, items: np.ndarray, item: int) -> Parts:
+    """Read before a loop, since the compiler cannot know that the loop's stores leave the table alone."""
+    return Parts(
+        half_of(chart, item),
+        _plane(chart, 4 + 2 * item),
+        half_of(chart, items[item, OWN]),
+        half_of(chart, items[item, NEAR]),
+        half_of(chart, items[item, FAR]),
+        items[item, WIDEST],
+        items[item, WIDEST_OWN],
+        items[item, LARGEST_PIECE],
+        items[item, ANCHORED],
+    )

@@ -6,7 +6,6 @@ expected count. Each step returns the sum of the slopes that it used, from which
 
 import numpy as np
 
-from induce._chart.fused.inside import sum_between
 from induce._chart.fused.lanes import Lanes, zero
 from induce._chart.fused.layout import (
     FIRST,
@@ -17,22 +16,13 @@ from induce._chart.fused.layout import (
     ROOT,
     WORD_WEIGHTS,
     Chart,
-    arcs_of,
+    Parts,
     attach_of,
     half_of,
+    parts_of,
     words_of,
-)
-from induce._chart.items import (
-    ANCHORED,
-    FAR,
-    LARGEST_PIECE,
-    LEFT,
-    NEAR,
-    OWN,
-    RIGHT,
-    WIDEST,
-    WIDEST_OWN,
-)
+)  # fmt: skip
+from induce._chart.items import LEFT, RIGHT
 from induce._compiling import inlined
 
 
@@ -42,9 +32,8 @@ def run_outside(chart: Chart, slopes: Chart, items: np.ndarray, shortest: int, d
     _undo_roots(chart, slopes, shortest, d_total)
     used = d_total
     for width in range(chart.n - 1, 0, -1):
-        for left in range(0, len(items), 2):
-            if width <= items[left, WIDEST]:
-                used += _undo_width(chart, slopes, items, left, width)
+        for item in range(0, len(items), 2):
+            used += _undo_width(chart, slopes, items, item, width)
     d_words = words_of(slopes)
     for item in range(len(items)):
         for h in range(chart.n):
@@ -61,7 +50,7 @@ def _clear(slopes: Chart, items: np.ndarray) -> None:
         for c in range(slopes.n):
             attach_of(slopes)[h, c] = nothing
     for item in range(len(items)):
-        d_half, d_arcs, widest = half_of(slopes, item), arcs_of(slopes, item), items[item, WIDEST]
+        d_half, d_arcs, _, _, _, widest, _, _, _ = parts_of(slopes, items, item)
         for h in range(slopes.n):
             first, last = (h, min(h + widest, slopes.n - 1)) if item % 2 == RIGHT else (max(h - widest, 0), h)
             for edge in range(first, last + 1):
@@ -84,93 +73,108 @@ def _undo_roots(chart: Chart, slopes: Chart, shortest: int, d_total: Lanes) -> N
 
 
 @inlined
-def _undo_width(chart: Chart, slopes: Chart, items: np.ndarray, left: int, width: int) -> Lanes:
-    right = left + 1
-    rightward, leftward = half_of(chart, items[right, OWN]), half_of(chart, items[right, NEAR])
-    d_rightward, d_leftward = half_of(slopes, items[right, OWN]), half_of(slopes, items[right, NEAR])
+def _undo_width(chart: Chart, slopes: Chart, items: np.ndarray, item: int, width: int) -> Lanes:
+    left, d_left = parts_of(chart, items, item), parts_of(slopes, items, item)
+    right, d_right = parts_of(chart, items, item + 1), parts_of(slopes, items, item + 1)
     used = zero(chart.cells)
+    if width > left.widest:
+        return used
+    if left.largest_piece:
+        for h in range(width, chart.n):
+            d_right.arcs[h, h - width] = zero(chart.cells)
+            used += _undo_embed(chart, slopes, left, d_left, h, width)
+    else:
+        for h in range(width, chart.n):
+            between = right.arcs[h, h - width]
+            d_between, slope = _undo_extend(chart, slopes, left, d_left, LEFT, h, width, between)
+            d_right.arcs[h, h - width] = d_between
+            used += slope
     for i in range(chart.n - width):
         j = i + width
-        between = sum_between(rightward, leftward, i, j, items[right, WIDEST_OWN])
-        d_between, used_right = _undo_extend(chart, slopes, items, right, RIGHT, i, j, between)
-        if items[left, LARGEST_PIECE]:
-            used_left = _undo_embed(chart, slopes, items, left, j, i)
-        else:
-            d_between_left, used_left = _undo_extend(chart, slopes, items, left, LEFT, j, i, between)
-            d_between += d_between_left
-        used += used_left + used_right
-        for k in range(i + 1, min(j - 1, i + items[right, WIDEST_OWN] + 1)):
-            d_rightward[i, k] += d_between * leftward[j, k + 1]
-            d_leftward[j, k + 1] += d_between * rightward[i, k]
+        d_between, slope = _undo_extend(chart, slopes, right, d_right, RIGHT, i, width, right.arcs[j, i])
+        d_between += d_right.arcs[j, i]
+        used += slope
+        for own_width in range(1, min(width - 1, right.widest_own + 1)):
+            k = i + own_width
+            d_right.own[i, k] += d_between * right.near[j, k + 1]
+            d_right.near[j, k + 1] += d_between * right.own[i, k]
     return used
 
 
 @inlined
 def _undo_extend(
-    chart: Chart, slopes: Chart, items: np.ndarray, item: int, side: int, h: int, edge: int, between: Lanes
+    chart: Chart, slopes: Chart, item: Parts, d_item: Parts, side: int, h: int, width: int, between: Lanes
 ) -> tuple[Lanes, Lanes]:
     """Also returns the slope of `between`, first."""
     step = 2 * side - 1
-    width = (edge - h) * step
-    words, d_words = words_of(chart), words_of(slopes)
-    arcs, d_arcs = arcs_of(chart, item), arcs_of(slopes, item)
-    d_total, d_arc = half_of(slopes, item)[h, edge], d_arcs[h, edge]
+    edge = h + width * step
+    words, d_words, attach = words_of(chart), words_of(slopes), attach_of(chart)[h, edge]
+    if width == 1:
+        own = near = grown = zero(words)
+        bare = words[h, FIRST + side]
+    else:
+        own = item.own[h, edge - step] if width - 1 <= item.widest_own else zero(words)
+        near = item.near[edge, h + step]
+        bare, grown = (
+            words[h, MORE + side] * own,
+            words[h, FIRST + side] * near + words[h, MORE + side] * between,
+        )
 
-    if not (items[item, ANCHORED] and edge > 0):
-        far, d_far = half_of(chart, items[item, FAR]), half_of(slopes, items[item, FAR])
-        for distance in range(1, width):
-            c = h + distance * step
-            d_arcs[h, c] += d_total * far[c, edge]
-            d_far[c, edge] += d_total * arcs[h, c]
+    used = d_arc = d_item.arcs[h, edge]
+    per_bare, per_grown = d_arc * words[edge, NONE + 1 - side], d_arc
+    d_words[edge, NONE + 1 - side] += d_arc * attach * bare
+    if not (item.anchored and edge > 0):
+        d_total = d_item.half[h, edge]
+        used += d_total
+        per_bare += d_total * words[edge, LONE]
+        per_grown += d_total * words[edge, NONE + side]
+        d_words[edge, LONE] += d_total * attach * bare
+        d_words[edge, NONE + side] += d_total * attach * grown
+    attach_of(slopes)[h, edge] += bare * per_bare + grown * per_grown
 
-    attach, first, more = attach_of(chart)[h, edge], words[h, FIRST + side], words[h, MORE + side]
-    per_bare = d_arc * words[edge, NONE + 1 - side] + d_total * words[edge, LONE]
-    per_grown = d_arc + d_total * words[edge, NONE + side]
     d_bare, d_grown = attach * per_bare, attach * per_grown
     if width == 1:
-        bare, grown = first, zero(words)
         d_words[h, FIRST + side] += d_bare
     else:
-        near, own = half_of(chart, items[item, NEAR])[edge, h + step], zero(words)
-        if width - 1 <= items[item, WIDEST_OWN]:
-            own = half_of(chart, items[item, OWN])[h, edge - step]
-            half_of(slopes, items[item, OWN])[h, edge - step] += d_bare * more
-        bare, grown = more * own, first * near + more * between
-        half_of(slopes, items[item, NEAR])[edge, h + step] += d_grown * first
+        if width - 1 <= item.widest_own:
+            d_item.own[h, edge - step] += d_bare * words[h, MORE + side]
+        d_item.near[edge, h + step] += d_grown * words[h, FIRST + side]
         d_words[h, FIRST + side] += d_grown * near
         d_words[h, MORE + side] += d_grown * between + d_bare * own
-    attach_of(slopes)[h, edge] += bare * per_bare + grown * per_grown
-    d_words[edge, NONE + 1 - side] += d_arc * attach * bare
-    d_words[edge, LONE] += d_total * attach * bare
-    d_words[edge, NONE + side] += d_total * attach * grown
-    return d_grown * more, d_arc + d_total
+
+    if not (item.anchored and edge > 0):
+        d_total = d_item.half[h, edge]
+        for distance in range(1, width):
+            c = h + distance * step
+            d_item.arcs[h, c] += d_total * item.far[c, edge]
+            d_item.far[c, edge] += d_total * item.arcs[h, c]
+    return d_grown * words[h, MORE + side], used
 
 
 @inlined
-def _undo_embed(chart: Chart, slopes: Chart, items: np.ndarray, item: int, h: int, i: int) -> Lanes:
-    words, attach, inner = words_of(chart), attach_of(chart), half_of(chart, item)
-    d_words, d_attach, d_inner = words_of(slopes), attach_of(slopes), half_of(slopes, item)
-    free_left, free_right = half_of(chart, items[item, FAR]), half_of(chart, items[item, NEAR])
-    d_free_left, d_free_right = half_of(slopes, items[item, FAR]), half_of(slopes, items[item, NEAR])
-    d_total, more = d_inner[h, i], words[h, MORE + LEFT]
-    for k in range(i + 1, min(i + items[item, LARGEST_PIECE], h) + 1):
-        d_piece = d_total * (words[h, FIRST + LEFT] if k == h else more * inner[h, k])
-        if k == i + 1:
+def _undo_embed(chart: Chart, slopes: Chart, inner: Parts, d_inner: Parts, h: int, width: int) -> Lanes:
+    words, attach, i = words_of(chart), attach_of(chart), h - width
+    d_words, d_attach, d_total = words_of(slopes), attach_of(slopes), d_inner.half[h, i]
+    for size in range(1, min(inner.largest_piece, width) + 1):
+        k = i + size
+        d_piece = d_total * (
+            words[h, FIRST + LEFT] if size == width else words[h, MORE + LEFT] * inner.own[h, k]
+        )
+        if size == 1:
             piece = attach[h, i] * words[i, LONE]
             d_attach[h, i] += d_piece * words[i, LONE]
             d_words[i, LONE] += d_piece * attach[h, i]
         else:
             piece = zero(words)
             for c in range(i, k):
-                free = free_left[c, i] * free_right[c, k - 1]
-                piece += attach[h, c] * free
-                d_free = d_piece * attach[h, c]
-                d_attach[h, c] += d_piece * free
-                d_free_left[c, i] += d_free * free_right[c, k - 1]
-                d_free_right[c, k - 1] += d_free * free_left[c, i]
-        if k == h:
+                far, near, arc = inner.far[c, i], inner.near[c, k - 1], attach[h, c]
+                piece += arc * (far * near)
+                d_attach[h, c] += d_piece * (far * near)
+                d_inner.far[c, i] += d_piece * arc * near
+                d_inner.near[c, k - 1] += d_piece * arc * far
+        if size == width:
             d_words[h, FIRST + LEFT] += d_total * piece
         else:
-            d_words[h, MORE + LEFT] += d_total * piece * inner[h, k]
-            d_inner[h, k] += d_total * piece * more
+            d_words[h, MORE + LEFT] += d_total * piece * inner.own[h, k]
+            d_inner.own[h, k] += d_total * piece * words[h, MORE + LEFT]
     return d_total

@@ -1,0 +1,53 @@
+"""What training does on the fused engine at D=1, C=3, whole and in parts."""
+
+import numpy as np
+
+from induce._chart.fused.engine import FusedChart, FusedEngine
+from induce._corpus.corpus import Corpus
+from induce._corpus.tags import FUNCTION_WORDS
+from induce._models.constraints import Constraints
+from induce._models.dmv.features import dmv_features
+from induce._models.likelihood import Likelihood
+from induce._optimizers.lbfgs import Lbfgs
+
+from .timing import Program
+
+CONSTRAINTS = Constraints(
+    depth=1, relaxation=3, root="verb_otherwise_noun", function_words=tuple(FUNCTION_WORDS)
+)
+_WARM_UP_ITERATIONS = 20
+
+
+class Training:
+    """Stopped in mid-run, so the weights are peaked and L-BFGS's history is full."""
+
+    def __init__(self, corpus: Corpus, threads: int) -> None:
+        data, features = CONSTRAINTS.apply(corpus), dmv_features(corpus.tag_names)
+        self.chart = FusedChart(data, threads)
+        self._objective = Likelihood(features, data, FusedEngine(threads), l2=10)
+        self._optimizer = Lbfgs(self._objective, self._objective(np.zeros(features.features)), history=10)
+        for iteration in range(_WARM_UP_ITERATIONS):
+            self._optimizer.step(iteration)
+        self._weights, self._state = self._optimizer.point.weights, self._optimizer.state()
+
+    def value_and_gradient(self) -> Program:
+        """From feature weights to their gradient."""
+        return lambda: self._objective(self._weights)
+
+    def chart_alone(self) -> Program:
+        grammar = self._objective.grammar(self._weights)
+        return lambda: self.chart.expect(grammar)
+
+    def all_but_the_chart(self) -> Program:
+        """An L-BFGS iteration and the feature layer, with the chart's counts held fixed."""
+        counts = self.chart.expect(self._objective.grammar(self._weights))[1]
+        objective = self._objective.given_counts(counts)
+        start = objective(self._weights)
+        optimizer = Lbfgs(objective, start, history=10)
+
+        def program() -> None:
+            optimizer.restore(self._state)
+            optimizer.point = start
+            optimizer.step(_WARM_UP_ITERATIONS)
+
+        return program
