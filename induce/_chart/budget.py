@@ -12,6 +12,8 @@ from induce._errors import InduceError
 MEGABYTE = 2**20
 # An allocator holds more than is in use, since the tensors of no two widths have the same size.
 _SLACK = 2
+# Autograd's nodes for one kind of item at one width.
+_GRAPH_BYTES = 50_000
 
 
 class Footprint(NamedTuple):
@@ -32,7 +34,7 @@ class Footprint(NamedTuple):
             kinds = 4 if bound.depth == 1 else 6
         saved = sums * words**3 // 6 + (sums + short_terms) * words**2
         working = (8 + 2 * sums + short_terms) * words**2 + (32 + 4 * short_terms) * words
-        return cls(8 * _SLACK * saved, 8 * _SLACK * working, 50_000 * kinds * words)
+        return cls(8 * _SLACK * saved, 8 * _SLACK * working, _GRAPH_BYTES * kinds * words)
 
 
 class MemoryBudget:

@@ -1,12 +1,17 @@
 """Differentiating a computation whose saved tensors do not all fit in memory."""
 
-from collections import deque
+import ctypes
+import sys
+from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import count
 
 import torch
 from torch import Tensor
 from torch.autograd.graph import saved_tensors_hooks
+
+_malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 
 
 def with_recomputation(forward: Callable[[], Tensor], most_bytes: int | None) -> Tensor:
@@ -22,7 +27,7 @@ class _FarEnough(Exception):
 
 
 class _Tape:
-    """The newest saved tensors. The backward pass uses them up, and then `forward` runs again up to there.
+    """Keeps no saved tensor at first. Asked for one, it reruns `forward` up to there, and keeps the last few.
 
     torch.utils.checkpoint would keep the inputs of each step, and the chart's windows are as large as what
     it saves. This needs no state but the weights.
@@ -30,34 +35,44 @@ class _Tape:
 
     def __init__(self, forward: Callable[[], Tensor], most_bytes: int) -> None:
         self._forward, self._most_bytes = forward, most_bytes
-        self._kept: deque[Tensor] = deque()
-        self._bytes = 0
-        self._end = 0  # The position after the newest tensor.
-        self._wanted: int | None = None
+        self._offsets = [0]  # The bytes saved before each position.
+        self._kept: dict[int, Tensor] = {}
+        self._untrimmed_bytes = 0
 
     def record(self) -> Tensor:
-        self._kept.clear()
-        self._bytes = self._end = 0
-        with torch.enable_grad(), saved_tensors_hooks(self._save, self._load):
+        with saved_tensors_hooks(self._measure, self._load):
             return self._forward()
 
-    def _save(self, tensor: Tensor) -> int:
-        self._kept.append(tensor.detach())
-        self._bytes += tensor.nbytes
-        while self._bytes > self._most_bytes and len(self._kept) > 1:
-            self._bytes -= self._kept.popleft().nbytes
-        position, self._end = self._end, self._end + 1
-        if position == self._wanted:
-            raise _FarEnough
-        return position
+    def _measure(self, tensor: Tensor) -> int:
+        self._trim_heap(tensor)
+        self._offsets.append(self._offsets[-1] + tensor.nbytes)
+        return len(self._offsets) - 2
 
     def _load(self, position: int) -> Tensor:
-        if not self._end - len(self._kept) <= position < self._end:
-            self._wanted = position
-            with suppress(_FarEnough):
-                self.record()
-        # One op reads the few tensors that it saved in any order, so the newer ones do not go at once.
-        while self._end > position + 4:
-            self._kept.pop()
-            self._end -= 1
-        return self._kept[position - self._end]
+        if position not in self._kept:
+            self._rerun(position)
+        self._trim_heap(self._kept[position])
+        return self._kept.pop(position)
+
+    def _rerun(self, last: int) -> None:
+        first = min(last, bisect_left(self._offsets, self._offsets[last + 1] - self._most_bytes))
+        positions = count()
+
+        def keep(tensor: Tensor) -> None:
+            self._trim_heap(tensor)
+            position = next(positions)
+            if position >= first:
+                self._kept[position] = tensor.detach()
+            if position == last:
+                raise _FarEnough
+
+        self._kept.clear()
+        with suppress(_FarEnough), torch.enable_grad(), saved_tensors_hooks(keep, self._load):
+            self._forward()
+
+    def _trim_heap(self, passing: Tensor) -> None:
+        """Autograd's small nodes split glibc's free blocks, whose pages then stay ours unless handed back."""
+        self._untrimmed_bytes += passing.nbytes
+        if _malloc_trim and passing.is_cpu and self._untrimmed_bytes > self._most_bytes // 4:
+            _malloc_trim(0)
+            self._untrimmed_bytes = 0

@@ -58,6 +58,7 @@ class _Rows(NamedTuple):
     """Padded sentences of similar length, on the device."""
 
     sentences: Tensor  # [batch]
+    starts: Tensor  # [batch], each sentence's first token
     tags: Tensor  # [batch, word]
     roles: Tensor  # [batch, word]
     lengths: Tensor  # [batch]
@@ -72,7 +73,7 @@ class TensorChart:
         self._groups = []
         for chosen in sentences.by_length(most_cells=None):
             tokens, lengths = sentences.padded_tokens(chosen)
-            arrays = (chosen, sentences.corpus.tags[tokens], sentences.roles[tokens], lengths)
+            arrays = (chosen, tokens[:, 0], sentences.corpus.tags[tokens], sentences.roles[tokens], lengths)
             self._groups.append(_Rows(*map(engine.put, arrays)))
 
     def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
@@ -98,13 +99,13 @@ class TensorChart:
         *tables, distance = (
             self._engine.put(on_exact_grid(each)) for each in (*grammar, self._sentences.distance)
         )
-        starts, tokens = self._engine.put(self._sentences.corpus.offsets), len(self._sentences.roles)
+        tokens = len(self._sentences.roles)
         heads = distance.new_empty(tokens + 1, dtype=torch.int64)  # Padding is written to the last entry.
 
         def work(batch: _Rows, _: int | None) -> None:
             best = _best_heads(self._weights(batch, tables, distance), batch.lengths, self._sentences.bound)
             places = torch.arange(best.shape[1], device=best.device)
-            targets = starts[batch.sentences][:, None] + places
+            targets = batch.starts[:, None] + places
             heads[targets.where(places < batch.lengths[:, None], tokens)] = best
 
         self._each_batch(work)
