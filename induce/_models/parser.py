@@ -15,7 +15,7 @@ from induce._corpus.writing import format_sentence
 from induce._models.protocol import Decoder, Model
 
 # Enough to fill the kernel's lanes with sentences of like length, and few enough to stay in the cache.
-_TOKENS_AT_ONCE = 5_000
+_TOKENS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
