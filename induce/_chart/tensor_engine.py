@@ -46,7 +46,7 @@ class TensorEngine:
             *parts, lengths = (self.put(each[rows]) for each in batch)
             heads[rows] = _best_heads(Weights(*parts), lengths, bound).numpy(force=True)
 
-        self.budget.run(work, len(heads), heads.shape[1], bound)
+        self.budget.run(work, len(heads), batch.root.shape[1], bound)
         return heads
 
     def put(self, array: np.ndarray) -> Tensor:

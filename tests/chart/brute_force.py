@@ -4,10 +4,12 @@ A tree is a tuple of heads counted from 0, in which the root is its own head.
 """
 
 import math
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 
+import numpy as np
 import torch
+from torch.nn.functional import pad
 
 from induce._transitions.left_corner import fits
 
@@ -17,10 +19,13 @@ def projective_trees(words):
     return [tuple(heads[word] for word in range(words)) for _, heads in _subtrees(0, words)]
 
 
+@cache
 def _subtrees(start, stop):
-    for root in range(start, stop):
-        for left, right in product(_forests(start, root, root), _forests(root + 1, stop, root)):
-            yield root, {**left, root: root, **right}
+    return [
+        (root, {**left, root: root, **right})
+        for root in range(start, stop)
+        for left, right in product(_forests(start, root, root), _forests(root + 1, stop, root))
+    ]
 
 
 def _forests(start, stop, head):
@@ -35,6 +40,7 @@ def conllu_heads(tree):
     return [0 if head == word else head + 1 for word, head in enumerate(tree)]
 
 
+@cache
 def dependents(tree, head):
     """The left and the right dependents, each from the nearest outward."""
     children = [word for word, its_head in enumerate(tree) if its_head == head]
@@ -114,14 +120,21 @@ def _tie_key(tree):
 def _parts(tree):
     """How often the tree uses each arc (the root's on the diagonal), each decision and each leaf weight."""
     words = len(tree)
-    arcs = [float(tree[word] == head) for head in range(words) for word in range(words)]
+    arcs = [its_head == head for head in range(words) for its_head in tree]
     decisions, leaves = [], []
     for word in range(words):
         sides = dependents(tree, word)
         for children in map(len, sides):
             decisions += [children == 0, children > 0, children > 0, max(children - 1, 0)]
         leaves.append(not any(sides))
-    return torch.tensor(arcs + decisions + leaves, dtype=torch.float64)
+    return bytes(arcs + decisions + leaves)
+
+
+@cache
+def _parts_of_fitting_trees(words, *bound):
+    """[tree, part]. Bytes, since a table for each bound stays in the cache."""
+    trees = fitting_trees(words, *bound)
+    return np.frombuffer(b"".join(map(_parts, trees)), np.uint8).reshape(len(trees), -1)
 
 
 class BruteForce:
@@ -129,27 +142,35 @@ class BruteForce:
 
     def __init__(self, attach, decision, root, leaf, length, depth, relaxation=1, rule="oracle"):
         self.trees = fitting_trees(length, depth, relaxation, rule)
-        parts = torch.stack([_parts(tree) for tree in self.trees])
+        self._parts = _parts_of_fitting_trees(length, depth, relaxation, rule)
+        self._length, self._padding = length, len(root) - length
+        parts = torch.from_numpy(self._parts.astype(np.float64))
         arcs = attach[:length, :length].diagonal_scatter(root[:length])
         leaf = torch.zeros_like(root) if leaf is None else leaf
         weights = torch.cat([arcs.flatten(), decision[:length].flatten(), leaf[:length]]).detach().double()
 
-        self.scores = torch.where(parts > 0, parts * weights, 0).sum(1)
+        forbidden = weights == -math.inf
+        self.scores = parts @ weights.masked_fill(forbidden, 0)
+        self.scores[parts @ forbidden.double() > 0] = -math.inf
         self.partition = self.scores.logsumexp(0)
         self.exists = bool(self.partition > -math.inf)
         self.log_probs = self.scores - self.partition if self.exists else self.scores
         self.probabilities = self.log_probs.exp()
         self.entropy = torch.special.entr(self.probabilities).sum()
 
-        padding = len(root) - length
-        pad = torch.nn.functional.pad
-        self.matrices = pad(parts[:, : length**2].view(-1, length, length), (0, padding, 0, padding))
-        self.marginals = torch.einsum("t,thd->hd", self.probabilities, self.matrices)
-        _, decisions, leaves = (self.probabilities @ parts).split([length**2, length * 8, length])
-        self.decision_counts = pad(decisions, (0, padding * 8)).view(-1, 2, 2, 2)
-        self.leaf_counts = pad(leaves, (0, padding))
+        arcs, decisions, leaves = (self.probabilities @ parts).split([length**2, length * 8, length])
+        self.marginals = self._padded(arcs)
+        self.decision_counts = pad(decisions, (0, self._padding * 8)).view(-1, 2, 2, 2)
+        self.leaf_counts = pad(leaves, (0, self._padding))
         # torch.argmax takes the first of equal scores, and the trees are in the tie rule's order.
-        self.argmax = self.matrices[self.scores.argmax()] * self.exists
+        self.argmax = self._padded(parts[self.scores.argmax(), : length**2]) * self.exists
+
+    @cached_property
+    def matrices(self):
+        return self._padded(torch.from_numpy(self._parts[:, : self._length**2].astype(np.float64)))
+
+    def _padded(self, arcs):
+        return pad(arcs.unflatten(-1, (self._length, self._length)), (0, self._padding) * 2)
 
 
 def random_weights(lengths, seed, forbidden=0.0, integers=None):

@@ -107,9 +107,10 @@ def test_log_prob_of_every_projective_tree(bound, engine):
 
 
 @each_bound
-def test_topk_lists_the_best_trees_then_zeros(bound, engine):
+def test_topk_lists_the_best_trees_then_zeros(bound):
+    # topk and sample run on the tensor chart whichever the engine, so one engine is enough.
     weights, truths = case(bound, True, forbidden=0.15)
-    best = distribution(weights, bound, engine).topk(5)
+    best = distribution(weights, bound, "torch").topk(5)
     for index, truth in enumerate(truths):
         order = truth.scores.argsort(descending=True)[: min(5, int(truth.scores.isfinite().sum()))]
         assert torch.equal(best[: len(order), index], truth.matrices[order])
@@ -126,11 +127,11 @@ def test_topk_never_repeats_or_blends_tied_trees():
 
 
 @pytest.mark.parametrize("bound", [(None, 1, "oracle"), (1, 3, "oracle"), (2, 1, "published")], ids=str)
-def test_samples_have_the_right_frequencies(bound, engine):
+def test_samples_have_the_right_frequencies(bound):
     lengths, draws = (6, 3), 20_000
     weights, truths = case(bound, True, lengths, forbidden=0.03)
     torch.manual_seed(0)
-    samples = distribution(weights, bound, engine, lengths).sample((draws,))
+    samples = distribution(weights, bound, "torch", lengths).sample((draws,))
     for index, (truth, length) in enumerate(zip(truths, lengths, strict=True)):
         position = {tree: place for place, tree in enumerate(truth.trees)}
         drawn = torch.tensor(
