@@ -31,7 +31,7 @@ def choose_engine(
 ) -> Engine:
     """`auto` is the kernel on a CPU and the tensor chart on a GPU. No `threads` means every core.
 
-    `memory_budget` is the megabytes that a pass of the tensor chart may take.
+    `memory_budget` is the megabytes that a pass of the tensor chart, or a thread of the kernel, may take.
     """
     threads = threads or available_cores()
     if device == "auto":
@@ -41,7 +41,7 @@ def choose_engine(
     if engine == "fused" or (engine == "auto" and device == "cpu"):
         from induce._chart.fused.engine import FusedEngine
 
-        return FusedEngine(threads)
+        return FusedEngine(threads, memory_budget)
 
     import torch
 

@@ -9,7 +9,7 @@ import pytest
 
 from induce._chart.bound import Bound
 from induce._chart.fused import running
-from induce._chart.fused.arithmetic import SINGLE
+from induce._chart.fused.arithmetic import SINGLE, Arithmetic
 from induce._chart.fused.engine import FusedChart
 from induce._chart.fused.inside import fill_width
 from induce._chart.fused.layout import cells_needed, chart_in
@@ -62,3 +62,22 @@ def test_the_inside_pass_multiplies_only_whole_vectors():
     fill(SINGLE.allocate(cells_needed(len(items), 1)), items, 1)
     products = re.findall(r"\bv?(?:mul|fmadd\d+)([ps])s\b", fill.inspect_asm(fill.signatures[0]))
     assert set(products) == {"p"}
+
+
+def test_sentences_too_long_for_the_budget_run_alone_with_the_same_result(monkeypatch):
+    random = np.random.default_rng(0)
+    data = CONSTRAINTS.apply(Corpus.from_tags((random.choice(TAGS, n) for n in (3, 9, 60, 12, 45)), TAGS))
+    expected_partition, expected_counts = FusedChart(data, 1).expect(random_grammar(0))
+
+    sizes, allocate = [], Arithmetic.allocate
+
+    def recording_allocate(self, cells):
+        sizes.append(cells * self.cell.itemsize)
+        return allocate(self, cells)
+
+    monkeypatch.setattr(Arithmetic, "allocate", recording_allocate)
+    log_partition, counts = FusedChart(data, 1, megabytes=1).expect(random_grammar(0))
+    assert max(sizes) <= 2**20
+    np.testing.assert_allclose(log_partition, expected_partition, rtol=1e-6)
+    for table, expected in zip(counts, expected_counts, strict=True):
+        np.testing.assert_allclose(table, expected, atol=1e-4)

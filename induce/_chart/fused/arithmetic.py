@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from induce._chart import items
+
 # Numba notices a change only in the file that defines a cached function. With this digest in the type of
 # an argument, a change to any file of the kernel compiles it again.
-_SOURCE_DIGEST = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()[:12]
+_SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(items.__file__)]
+_SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
 
 
 @dataclass(frozen=True)
@@ -40,5 +41,6 @@ class Arithmetic:
 
 SINGLE = Arithmetic("linear", np.float32, 16)
 DOUBLE = Arithmetic("linear", np.float64, 8)
+ALONE = Arithmetic("linear", np.float64, 1)  # for sentences too long to afford a whole vector of
 LOGARITHMIC = Arithmetic("log", np.float64, 1)
 BEST = Arithmetic("max", np.float64, 8)

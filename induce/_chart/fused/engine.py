@@ -17,10 +17,11 @@ from induce._chart.items import LEFT, RIGHT
 @dataclass(frozen=True)
 class FusedEngine:
     threads: int
+    megabytes: float = 1024  # for each thread
     name = "fused"
 
     def chart(self, sentences: Constrained) -> "FusedChart":
-        return FusedChart(sentences, self.threads)
+        return FusedChart(sentences, self.threads, self.megabytes)
 
     def marginals(self, batch: Batch, bound: Bound) -> tuple[np.ndarray, np.ndarray]:
         log_partition, (arcs, _, root, _) = dense.expectations(*batch, bound, self.threads)
@@ -35,7 +36,7 @@ class FusedEngine:
 class FusedChart:
     """A symbol is a tag in a role. Sentences with the same symbols are computed once."""
 
-    def __init__(self, sentences: Constrained, threads: int) -> None:
+    def __init__(self, sentences: Constrained, threads: int, megabytes: float = 1024) -> None:
         self._corpus, self._distance = sentences.corpus, sentences.distance
         tag_count = len(self._corpus.tag_names)
         codes = self._corpus.tags * ROLES + sentences.roles
@@ -45,7 +46,7 @@ class FusedChart:
         self._word_cells = (self._tags[:, None] * WORD_WEIGHTS + np.arange(WORD_WEIGHTS)).ravel()
         symbols = (np.cumsum(occurs, dtype=np.int32) - 1)[codes]
         distinct, self._original = _distinct(symbols, self._corpus.offsets)
-        self._workload = Workload(distinct, sentences.bound, threads)
+        self._workload = Workload(distinct, sentences.bound, threads, megabytes)
         self.distinct_lengths = distinct.lengths
 
     def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:

@@ -5,18 +5,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from induce._chart.bound import Bound
-from induce._chart.fused.arithmetic import BEST, DOUBLE, LOGARITHMIC, SINGLE, Arithmetic
+from induce._chart.fused.arithmetic import ALONE, BEST, DOUBLE, LOGARITHMIC, SINGLE, Arithmetic
 from induce._chart.fused.counting import Expectations, count_sentences
 from induce._chart.fused.gathering import empty_block
 from induce._chart.fused.layout import Sentences, Weights, cells_needed
 from induce._chart.fused.viterbi import decode_sentences
 from induce._chart.items import item_table
 
-_WIDER = {SINGLE: DOUBLE, DOUBLE: LOGARITHMIC}
+_WIDER = {SINGLE: DOUBLE, DOUBLE: LOGARITHMIC, ALONE: LOGARITHMIC}
 _WORK_PER_CHUNK = 1_500_000  # in units of _work: enough to be worth waking a thread for
 _MOST_CHUNKS = 64
 
@@ -28,8 +29,9 @@ class Workload:
     same, bit for bit, on any number of threads.
     """
 
-    def __init__(self, sentences: Sentences, bound: Bound, threads: int) -> None:
-        self.sentences, self.bound, self.threads = sentences, bound, threads
+    def __init__(self, sentences: Sentences, bound: Bound, threads: int, megabytes: float = 1024) -> None:
+        """`megabytes` is the memory that each thread's block may take."""
+        self.sentences, self.bound, self.threads, self.megabytes = sentences, bound, threads, megabytes
         self.longest = int(sentences.lengths.max(initial=1))
         self.items = item_table(bound.for_length(self.longest))
         work = np.cumsum(_work(sentences.lengths))
@@ -45,32 +47,22 @@ class Workload:
 
         Without `shared_symbols` no two sentences use the same weight, so threads can write to one table.
         """
-        count, tables = len(self.sentences.lengths), len(self.chunks) if shared_symbols else 1
-        log_partition, leak = np.empty(count), np.empty(count)
-        pair_counts, word_counts = (
-            np.zeros((tables, *table.shape)) for table in (weights.pairs, weights.words)
-        )
-        encoded = _encode(weights, arithmetic)
+        lengths = self.sentences.lengths
+        if arithmetic.lanes > 1 and self._is_over_budget(self.longest, arithmetic):
+            shapes = (lengths.shape, lengths.shape, weights.pairs.shape, weights.words.shape)
+            result = Expectations(*map(np.zeros, shapes))
+            is_long = self._is_over_budget(lengths, arithmetic)
+            rest = [(~is_long, arithmetic), (is_long, ALONE)]
+        else:
+            result = self._count(weights, arithmetic, scale, len(self.chunks) if shared_symbols else 1)
+            rest = [(np.isnan(result.log_partition), _WIDER[arithmetic])] if arithmetic in _WIDER else []
 
-        def work(chunks: Iterator[int]) -> None:
-            memory = arithmetic.allocate(2 * cells_needed(len(self.items), self.longest))
-            block = empty_block(self.longest, arithmetic.lanes)
-            for chunk in chunks:
-                table = chunk % tables
-                result = Expectations(log_partition, leak, pair_counts[table], word_counts[table])
-                count_sentences(
-                    self.sentences, *self.chunks[chunk], encoded, scale, self.items, memory, block, result
-                )
-
-        self._share_out(work)
-        result = Expectations(log_partition, leak, _add_up(pair_counts), _add_up(word_counts))
-        doubtful = np.isnan(log_partition).nonzero()[0]
-        if len(doubtful) and arithmetic in _WIDER:
-            again = Workload(self._select(doubtful), self.bound, self.threads)
-            wider = again.expect(weights, _WIDER[arithmetic], scale, shared_symbols=shared_symbols)
-            log_partition[doubtful], leak[doubtful] = wider.log_partition, wider.leak
-            result.pair_counts[...] += wider.pair_counts
-            result.word_counts[...] += wider.word_counts
+        for chosen, other in rest:
+            if chosen.any():
+                part = self._select(chosen).expect(weights, other, scale, shared_symbols=shared_symbols)
+                result.log_partition[chosen], result.leak[chosen] = part.log_partition, part.leak
+                result.pair_counts[...] += part.pair_counts
+                result.word_counts[...] += part.word_counts
         return result
 
     def decode(self, weights: Weights) -> np.ndarray:
@@ -89,9 +81,33 @@ class Workload:
         self._share_out(work)
         return heads
 
-    def _select(self, chosen: np.ndarray) -> Sentences:
+    def _count(self, weights: Weights, arithmetic: Arithmetic, scale: float, tables: int) -> Expectations:
+        log_partition, leak = np.empty((2, len(self.sentences.lengths)))
+        pair_counts, word_counts = (
+            np.zeros((tables, *each.shape)) for each in (weights.pairs, weights.words)
+        )
+        encoded = _encode(weights, arithmetic)
+
+        def work(chunks: Iterator[int]) -> None:
+            memory = arithmetic.allocate(2 * cells_needed(len(self.items), self.longest))
+            block = empty_block(self.longest, arithmetic.lanes)
+            for chunk in chunks:
+                table = chunk % tables
+                result = Expectations(log_partition, leak, pair_counts[table], word_counts[table])
+                count_sentences(
+                    self.sentences, *self.chunks[chunk], encoded, scale, self.items, memory, block, result
+                )
+
+        self._share_out(work)
+        return Expectations(log_partition, leak, _add_up(pair_counts), _add_up(word_counts))
+
+    def _is_over_budget(self, lengths: Any, arithmetic: Arithmetic) -> Any:
+        return 2 * cells_needed(len(self.items), lengths) * arithmetic.cell.itemsize > self.megabytes * 2**20
+
+    def _select(self, chosen: np.ndarray) -> "Workload":
         symbols, starts, lengths, copies = self.sentences
-        return Sentences(symbols, starts[chosen], lengths[chosen], copies[chosen])
+        sentences = Sentences(symbols, starts[chosen], lengths[chosen], copies[chosen])
+        return Workload(sentences, self.bound, self.threads, self.megabytes)
 
     def _share_out(self, work: Callable[[Iterator[int]], None]) -> None:
         """Each thread, this one included, takes the next chunk from one iterator until none is left."""
