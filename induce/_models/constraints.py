@@ -29,9 +29,7 @@ class Constraints(Settings):
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if both := sorted(set(self.function_words) & set(self.must_have_dependent)):
-            raise ValueError(
-                f"{both[0]} must have a dependent, so take it out of constraints.function_words"
-            )
+            raise ValueError(f"{both[0]} must have a dependent, so take it out of constraints.function_words")
         return self
 
     def apply(self, corpus: Corpus) -> Constrained:
