@@ -1,0 +1,55 @@
+"""Short names for sets of settings, made from what differs among them."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Any
+
+Flat = dict[str, Any]  # By dotted key.
+
+# Values that switch something off, and go without saying.
+_OFF = {"constraints.length_bias": 0, "constraints.max_arc_length": None, "model.start": "uniform"}
+_PART_OF_A_BOUND = ("constraints.relaxation", "constraints.depth_rule")
+_FIRST = ("model.name", "constraints.root")
+
+
+def flatten(settings: dict[str, Any], without: Collection[str] = (), prefix: str = "") -> Flat:
+    flat = {}
+    for name, value in settings.items():
+        if (key := prefix + name) not in without:
+            flat |= flatten(value, without, f"{key}.") if isinstance(value, dict) else {key: value}
+    return flat
+
+
+def labels(settings: Sequence[Flat]) -> list[str]:
+    """Settings that differ get labels that differ. With nothing to tell apart, the label is the model's name."""
+    keys = dict.fromkeys(key for each in settings for key in (*_FIRST, *each))
+    varied = [key for key in keys if len({_text(each[key]) for each in settings if key in each}) > 1]
+    names = _short_names(varied)
+
+    def label(flat: Flat, brief: bool) -> str:
+        shown = [key for key in varied if key in flat]
+        shown = [key for key in shown if not (brief and _is_idle(key, flat))] or shown
+        return " ".join(f"{names[key]}={_text(flat[key])}" for key in shown) or flat.get("model.name", "run")
+
+    brief = Counter(label(flat, brief=True) for flat in settings)
+    return [label(flat, brief=brief[label(flat, brief=True)] == 1) for flat in settings]
+
+
+def _is_idle(key: str, flat: Flat) -> bool:
+    if key in _PART_OF_A_BOUND:
+        return flat.get("constraints.depth") is None
+    return key in _OFF and flat[key] == _OFF[key]
+
+
+def _short_names(keys: list[str]) -> dict[str, str]:
+    last = {key: key.removesuffix(".name").rpartition(".")[2] for key in keys}
+    uses = Counter(last.values())
+    return {key: name if uses[name] == 1 else key for key, name in last.items()}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{','.join(map(_text, value))}]"
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
