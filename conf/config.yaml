@@ -33,6 +33,12 @@ device: auto
 threads: null
 memory_budget: 1024
 seed: 0
+dev_every: 20
+
+wandb:
+  mode: auto
+  project: induce
+  entity: null
 
 hydra:
   run:

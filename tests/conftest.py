@@ -10,7 +10,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-os.environ["WANDB_MODE"] = "offline"
+# wandb.mode=auto obeys this. Tests of wandb ask for wandb.mode=offline.
+os.environ["WANDB_MODE"] = "disabled"
 os.environ["WANDB_ERROR_REPORTING"] = "false"
 
 if os.environ.get("INDUCE_UD_ROOT"):

@@ -17,6 +17,7 @@ from induce._models.protocol import Task
 from induce._models.saving import save_parser
 from induce._training.checks import warn_of_idle_constraints
 from induce._training.held_out import HeldOut
+from induce._training.history import History
 from induce._training.loop import iterate
 from induce._training.processes import Place, local_engine
 from induce._training.settings import DataSettings, RunSettings
@@ -24,13 +25,16 @@ from induce._training.settings import DataSettings, RunSettings
 _AVERAGED_SCORES = ("uas", "undirected", "ned", "root")
 
 
-def run(settings: RunSettings, folder: Path) -> dict[str, Any]:
-    """Returns what it wrote to results.json."""
+def run(
+    settings: RunSettings, folder: Path, group: str | None = None, name: str | None = None
+) -> dict[str, Any]:
+    """Returns what it wrote to results.json. wandb knows a sweep by `group`, and its job by `name`."""
     engine = _engine(settings)
     treebanks: dict[str, Any] = {}
     for treebank in _treebanks(settings.data, folder):
         treebanks[treebank.name] = _train(treebank, settings, engine, folder / treebank.name)
-    results = {"treebanks": treebanks, "mean": _mean(list(treebanks.values()))}
+    mean = _mean(list(treebanks.values()))
+    results = {"treebanks": treebanks, "mean": mean, "settings": settings.model_dump(mode="json")}
     write_json(folder / "results.json", results)
     return results
 
@@ -75,15 +79,23 @@ def _train(treebank: Treebank, settings: RunSettings, engine: Engine, folder: Pa
 
     start = time.perf_counter()
     learner = family(settings.family).start_learning(settings.model, task)
-    iterations = iterate(learner, treebank.name)
+    start_seconds = time.perf_counter() - start
+
+    def dev_uas() -> float | None:
+        scores = dev and dev.scores(Parser(learner.model(), tagging, settings.decoder), engine)
+        return scores["uas"] if scores else None
+
+    history = History(tokens, dev_uas, settings.dev_every)
+    for measurements, seconds in iterate(learner, treebank.name):
+        history.add(measurements, seconds)
     parser = Parser(learner.model(), tagging, settings.decoder)
     results = {
         "train_sentences": sentences,
         "train_tokens": tokens,
         "skipped_sentences": 0,
         **learner.results(),
-        "iterations": iterations,
-        "train_seconds": time.perf_counter() - start,
+        "iterations": len(history.rows),
+        "train_seconds": start_seconds + history.seconds,
         "resumed_from_iteration": 0,
         "engine": engine.name,
         "supervised": parser.model.supervised,
@@ -91,6 +103,8 @@ def _train(treebank: Treebank, settings: RunSettings, engine: Engine, folder: Pa
     save_parser(parser, folder / "model")
     if dev and (scores := dev.scores(parser, engine)):
         results["dev"] = scores
+        history.end_with(scores["uas"])
+    write_json(folder / "history.json", history.rows)
     if test and (scores := test.write_parses(parser, engine, folder / "test.conllu")):
         results |= {"test": scores, "baselines": test.baselines()}
     return results

@@ -45,6 +45,12 @@ class DataSettings(Settings):
         return self
 
 
+class WandbSettings(Settings):
+    mode: Literal["auto", "online", "offline", "disabled"]
+    project: str
+    entity: str | None
+
+
 class RunSettings(Settings):
     data: DataSettings
     constraints: Constraints
@@ -56,6 +62,8 @@ class RunSettings(Settings):
     threads: Annotated[Count, Field(le=4096)] | None
     memory_budget: Count
     seed: Natural
+    dev_every: Count | None
+    wandb: WandbSettings
 
     @property
     def family(self) -> str:
