@@ -10,11 +10,16 @@ from induce._errors import InduceError
 
 if TYPE_CHECKING:
     from induce._chart.distribution import LeftCornerCRF
+    from induce._trained import TrainedModel, load_model
 
-__all__ = ["InduceError", "LeftCornerCRF"]
+__all__ = ["InduceError", "LeftCornerCRF", "TrainedModel", "load_model"]
 
 # Imported on first use, so that the file tools start without torch.
-_HOMES = {"LeftCornerCRF": "induce._chart.distribution"}
+_HOMES = {
+    "LeftCornerCRF": "induce._chart.distribution",
+    "TrainedModel": "induce._trained",
+    "load_model": "induce._trained",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -20,24 +20,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="INPUT", help="tagged sentences; - for standard input")
     parser.add_argument("-o", "--output", metavar="OUT", default="-", help="in place of standard output")
     parser.add_argument("--decoder", choices=("viterbi", "mbr"), help="in place of the model's own")
+    parser.add_argument(
+        "--scores", action="store_true", help="add each sentence's log-probability and each arc's posterior"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
     from induce._chart.engines import choose_engine
-    from induce._models.parser import format_parse
+    from induce._models.parser import format_parse, with_scores
     from induce._models.saving import load_parser
 
     parser = load_parser(arguments.model)
     parser = replace(parser, decoder=arguments.decoder or parser.decoder)
     # The rows of a group hold no cycles, yet by default the collector would walk them again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    count = 0
+    engine, count = choose_engine(device="cpu"), 0
     with atomic_writer(arguments.output) as output, progress(TextColumn("{task.completed} sentences")) as bar:
         task = bar.add_task("Parsing", total=None)
-        for words, heads in parser.stream(read_sentences(arguments.input), choose_engine(device="cpu")):
-            output.write(format_parse(words, heads))
-            count += 1
-            if count % 100 == 0:
-                bar.update(task, completed=count)
+        for group in parser.groups(read_sentences(arguments.input)):
+            trees = parser.trees(group, engine)
+            if arguments.scores:
+                group = list(map(with_scores, group, trees, parser.posteriors(group, engine)))
+            output.writelines(map(format_parse, group, trees))
+            count += len(group)
+            bar.update(task, completed=count)
         if not count:
             raise InduceError(f"{source_name(arguments.input)} has no sentences")

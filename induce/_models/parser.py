@@ -2,20 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, filterfalse
+
+import numpy as np
 
 from induce._chart.engines import Engine
 from induce._console import warn
 from induce._corpus.punctuation import attach_punctuation
-from induce._corpus.sentence import Sentence
+from induce._corpus.sentence import MISC, Sentence
 from induce._corpus.tags import Tagging
 from induce._corpus.words import Words
 from induce._corpus.writing import format_sentence
-from induce._models.protocol import Decoder, Model
+from induce._errors import InduceError
+from induce._models.protocol import Decoder, Model, Posterior, Probabilistic
 
 # Enough to fill the kernel's lanes with sentences of like length, and few enough to stay in the cache.
 _TOKENS_AT_ONCE = 10_000
+_LOG_PROBABILITY, _POSTERIOR = "# log_probability =", "Posterior="
 
 
 @dataclass(frozen=True)
@@ -30,14 +34,26 @@ class Parser:
         trees = iter(self.model.parse(with_words, self.decoder, engine) if with_words else ())
         return [next(trees) if words.tags else [] for words in sentences]
 
+    def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
+        if not isinstance(self.model, Probabilistic):
+            raise InduceError(f"a {self.model.family} model gives no probabilities")
+        with_words = [words for words in sentences if words.tags]
+        found = iter(self.model.posteriors(with_words, engine) if with_words else ())
+        return [next(found) if words.tags else Posterior(None, np.empty((0, 0))) for words in sentences]
+
     def stream(self, sentences: Iterable[Sentence], engine: Engine) -> Iterator[tuple[Words, list[int]]]:
-        """Each sentence with its tree, a few at a time. Warns at the end of tags that the model never saw."""
+        """Each sentence with its tree."""
+        for group in self.groups(sentences):
+            yield from zip(group, self.trees(group, engine), strict=True)
+
+    def groups(self, sentences: Iterable[Sentence]) -> Iterator[list[Words]]:
+        """The sentences' words, a few at a time. Warns at the end of tags that the model never saw."""
         unseen: Counter[str] = Counter()
         is_known = frozenset(self.model.tag_names).__contains__
         for group in _groups(sentences):
             words = [Words.of(sentence, self.tagging) for sentence in group]
             unseen.update(filterfalse(is_known, chain.from_iterable(each.tags for each in words)))
-            yield from zip(words, self.trees(words, engine), strict=True)
+            yield words
         _warn_of_unseen(Counter(dict(sorted(unseen.items()))))
 
 
@@ -49,6 +65,21 @@ def format_parse(words: Words, heads: Sequence[int]) -> str:
         relations[position] = "dep"
     relations[all_heads.index(0)] = "root"
     return format_sentence(words.sentence, all_heads, relations)
+
+
+def with_scores(words: Words, heads: Sequence[int], posterior: Posterior) -> Words:
+    """The log-probability goes in a comment and each arc's posterior in MISC, in place of earlier ones."""
+    rows = [row.copy() for row in words.sentence.rows]
+    for word, (position, head) in enumerate(zip(words.positions, heads, strict=True)):
+        notes = [note for note in rows[position][MISC].split("|") if note != "_"]
+        kept = [note for note in notes if not note.startswith(_POSTERIOR)]
+        probability = posterior.arcs[head - 1 if head else word, word]
+        rows[position][MISC] = "|".join([*kept, f"{_POSTERIOR}{probability:.4f}"])
+    lines = [line for line in words.sentence.other_lines if not line[1].startswith(_LOG_PROBABILITY)]
+    if posterior.log_probability is not None:
+        comments = sum(words_before == 0 and line.startswith("#") for words_before, line in lines)
+        lines.insert(comments, (0, f"{_LOG_PROBABILITY} {posterior.log_probability:.4f}"))
+    return words._replace(sentence=replace(words.sentence, rows=rows, other_lines=lines))
 
 
 def _groups(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:

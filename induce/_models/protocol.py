@@ -8,7 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
 
 from induce._chart.engines import Engine
 from induce._corpus.corpus import Corpus, read_corpus
@@ -46,6 +48,40 @@ class Model(Protocol):
         """A single-rooted tree for each sentence, none of which is empty. Heads count from 1; 0 is root."""
 
     def saved(self) -> Saved: ...
+
+
+class Posterior(NamedTuple):
+    """What a model believes of one sentence."""
+
+    log_probability: float | None  # None if the model gives sentences no probability
+    arcs: np.ndarray  # [head, dependent] probabilities, with the root's on the diagonal
+
+
+class Sample(NamedTuple):
+    """A sentence and its tree. Heads count from 1, and 0 is the root."""
+
+    tags: list[str]
+    heads: list[int]
+
+
+# What some models can do besides.
+
+
+@runtime_checkable
+class Probabilistic(Protocol):
+    def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]: ...
+
+
+@runtime_checkable
+class Generative(Protocol):
+    def sample(self, random: np.random.Generator, max_length: int) -> Sample | None:
+        """One draw from the grammar, or None if it grew beyond `max_length` words."""
+
+
+@runtime_checkable
+class Tabulated(Protocol):
+    def probabilities(self) -> dict[str, Any]:
+        """`tags`; `attach` [head, side, dependent]; `stop` [tag, side, has_child]; `root` [tag]."""
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise, repeat
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from induce._chart.engines import Engine
 from induce._chart.grammar import Constrained, Grammar
 from induce._corpus.corpus import Corpus
 from induce._corpus.words import Words
-from induce._models.protocol import Decoder, Saved
+from induce._models.protocol import Decoder, Posterior, Sample, Saved
+from induce._models.sampling import sample_tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,27 @@ class Dmv:
                 best = highest_scoring_heads(engine.marginals(batch, data.bound)[1], batch.lengths, engine)
                 heads[data.corpus.tokens_of(chosen)] = best[best >= 0]
         return _as_trees(heads, data.corpus)
+
+    def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
+        data, found = Constrained.free(self._corpus(sentences)), {}
+        for chosen in data.by_length():
+            batch = data.batch(self._open_grammar, chosen)
+            results = zip(chosen, batch.lengths, *engine.marginals(batch, data.bound), strict=True)
+            found |= {index: Posterior(float(total), arcs[:n, :n]) for index, n, total, arcs in results}
+        return [found[index] for index in range(len(sentences))]
+
+    def sample(self, random: np.random.Generator, max_length: int) -> Sample | None:
+        attach, decision, root = map(np.exp, self.grammar)
+
+        def next_dependent(head: int, side: int, earlier: Sequence[int]) -> int | None:
+            stops = random.random() < decision[head, side, int(bool(earlier)), 0]
+            return None if stops else random.choice(len(root), p=attach[head, side])
+
+        return sample_tree(random.choice(len(root), p=root), next_dependent, self.tag_names, max_length)
+
+    def probabilities(self) -> dict[str, Any]:
+        attach, decision, root = map(np.exp, self.grammar)
+        return {"tags": list(self.tag_names), "attach": attach, "stop": decision[..., 0], "root": root}
 
     def saved(self) -> Saved:
         return Saved({"tags": list(self.tag_names)}, self.grammar._asdict())
