@@ -4,8 +4,7 @@ Modeling with Universal Structural Constraints."""
 from collections.abc import Mapping
 from typing import Any
 
-# What all its experiments share. The seed and the engine change nothing, and either depth rule is the
-# thesis's: it defines the bound by the oracle, and its program counts by the published rule.
+# What all its experiments share. The seed and the engine change nothing, nor does the depth rule at D = 1.
 _PROTOCOL = {
     "data.release": "1.1",
     "data.train": None,
@@ -17,6 +16,7 @@ _PROTOCOL = {
     "model.l2": 10,
     "optimizer.name": "lbfgs",
     "optimizer.iterations": 100,
+    "optimizer.history": 10,
     "decoder": "viterbi",
 }
 _FUNCTION_WORDS = {"ADP", "AUX", "CONJ", "DET", "PART", "SCONJ"}

@@ -12,6 +12,7 @@ from induce._corpus.tags import Tagging
 from induce._corpus.words import Words
 from induce._errors import InduceError
 from induce._evaluation.baselines import next_word_heads, previous_word_heads
+from induce._evaluation.record import RECORD_FILE, Record
 from induce._evaluation.scores import Scorer
 from induce._files import atomic_writer
 from induce._models.parser import Parser, format_parse
@@ -55,13 +56,18 @@ class HeldOut:
         return {name: self._score(map(chain, lengths))["uas"] for name, chain in _BASELINES.items()}
 
     def write_parses(self, parser: Parser, engine: Engine, path: Path) -> dict[str, Any] | None:
-        """Parses every sentence, whatever its length, and returns `scores`."""
+        """Parses every sentence, whatever its length, and returns `scores`. The record goes beside `path`."""
         trees = {}
         with atomic_writer(path) as output:
             for words, heads in parser.stream((words.sentence for words in self._all), engine):
                 output.write(format_parse(words, heads))
                 trees[id(words.sentence)] = heads
-        return self._score(trees[id(words.sentence)] for words in self._scored) if self._scored else None
+        if not self._scored:
+            return None
+        predicted = [trees[id(words.sentence)] for words in self._scored]
+        with atomic_writer(path.with_name(RECORD_FILE)) as output:
+            output.write(Record.of(self._scored, self._gold, predicted).model_dump_json() + "\n")
+        return self._score(predicted)
 
     def _score(self, trees: Iterable[list[int]]) -> dict[str, Any]:
         scorer = Scorer()

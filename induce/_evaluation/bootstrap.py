@@ -1,0 +1,48 @@
+"""The paired bootstrap: would one parser still beat another on other sentences like these?"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+RESAMPLES = 2000
+
+
+class Pairing(NamedTuple):
+    """Two parsers on the sentences of one treebank."""
+
+    lead: ArrayLike  # [sentences] how many more words the first parser attached correctly
+    words: ArrayLike  # [sentences]
+
+
+class Lead(NamedTuple):
+    """The first parser's UAS less the second's, with a 95% percentile interval and a two-sided p-value."""
+
+    points: float
+    low: float
+    high: float
+    p_value: float
+
+    @property
+    def is_significant(self) -> bool:
+        return self.low > 0 or self.high < 0
+
+
+def paired_bootstrap(treebanks: Sequence[Pairing], resamples: int = RESAMPLES) -> Lead:
+    """Compares the means over treebanks. Each is resampled by itself and counts alike."""
+    random = np.random.default_rng(0)
+    observed = np.mean([100 * np.sum(lead) / np.sum(words) for lead, words in treebanks])
+    leads = np.mean([_resampled(pairing, resamples, random) for pairing in treebanks], axis=0)
+    low, high = np.percentile(leads, [2.5, 97.5])
+    tail = (1 + min(np.sum(leads <= 0), np.sum(leads >= 0))) / (1 + resamples)
+    return Lead(float(observed), float(low), float(high), min(1.0, 2 * float(tail)))
+
+
+def _resampled(pairing: Pairing, resamples: int, random: np.random.Generator) -> np.ndarray:
+    """[resamples] the lead in points."""
+    # Sentences of the same lead and length are interchangeable, so the cost need not grow with the file.
+    kinds, counts = np.unique(np.column_stack(pairing), axis=0, return_counts=True)  # [kinds, 2], [kinds]
+    drawn = random.multinomial(counts.sum(), counts / counts.sum(), resamples)  # [resamples, kinds]
+    lead, words = (drawn @ kinds).T
+    return 100 * lead / words

@@ -1,0 +1,63 @@
+"""What a run keeps of each scored test sentence, so that a report needs no gold file."""
+
+import hashlib
+import heapq
+import json
+from collections.abc import Sequence
+from operator import eq
+from typing import Self
+
+from pydantic import BaseModel, Field, NonNegativeInt, PositiveInt, model_validator
+
+from induce._corpus.words import Words
+
+RECORD_FILE = "test-sentences.json"
+_SAMPLES = 3
+_SAMPLE_LENGTH = 7  # Long enough to have structure, and short enough to draw on a phone.
+
+
+class Sample(BaseModel):
+    """A sentence without its punctuation. Heads count from 1, and 0 is the root."""
+
+    forms: list[str] = Field(min_length=1)
+    tags: list[str]
+    gold: list[NonNegativeInt]
+    predicted: list[NonNegativeInt]
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        lengths = set(map(len, (self.forms, self.tags, self.gold, self.predicted)))
+        if len(lengths) > 1 or max(self.gold + self.predicted) > len(self.forms):
+            raise ValueError("its tags and heads do not fit its words")
+        return self
+
+
+class Record(BaseModel):
+    gold_sha256: str  # Runs can be paired sentence by sentence only if this agrees.
+    words: list[PositiveInt] = Field(min_length=1)  # [sentences]
+    correct: list[NonNegativeInt]  # [sentences]
+    samples: list[Sample]
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if len(self.words) != len(self.correct):
+            raise ValueError("its counts are not one for each sentence")
+        return self
+
+    @classmethod
+    def of(cls, sentences: Sequence[Words], gold: list[list[int]], predicted: list[list[int]]) -> Self:
+        # By length alone, so that every run shows the same sentences and none is picked for its parse.
+        chosen = heapq.nsmallest(_SAMPLES, range(len(gold)), lambda i: abs(len(gold[i]) - _SAMPLE_LENGTH))
+        return cls(
+            gold_sha256=hashlib.sha256(json.dumps(gold).encode()).hexdigest(),
+            words=list(map(len, gold)),
+            correct=[sum(map(eq, *trees)) for trees in zip(gold, predicted, strict=True)],
+            samples=[_sample(sentences[i], gold[i], predicted[i]) for i in chosen],
+        )
+
+
+def _sample(words: Words, gold: list[int], predicted: list[int]) -> Sample:
+    forms = words.sentence.forms
+    return Sample(
+        forms=[forms[at] for at in words.positions], tags=words.tags, gold=gold, predicted=predicted
+    )
