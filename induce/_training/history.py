@@ -1,19 +1,44 @@
 """What each iteration measured. Nothing here reaches the learner, so the dev set cannot steer training."""
 
 from collections.abc import Callable
+from itertools import chain
+from operator import eq
+
+from induce._chart.engines import Engine
+from induce._models.parser import Parser
+from induce._training.held_out import HeldOut
+
+Row = dict[str, float]
+
+
+class DevSet(HeldOut):
+    def uas(self, parser: Parser, engine: Engine) -> float | None:
+        """That of `scores`, without the breakdowns, which cost more than the parsing."""
+        if not self._scored:
+            return None
+        heads = chain.from_iterable(parser.trees(self._scored, engine))
+        return 100 * sum(map(eq, heads, chain.from_iterable(self._gold))) / sum(map(len, self._gold))
 
 
 class History:
-    def __init__(self, words: int, dev_uas: Callable[[], float | None], dev_every: int | None) -> None:
-        self._words, self._dev_uas, self._dev_every = words, dev_uas, dev_every
-        self.rows: list[dict[str, float]] = []
+    """`listener` is given each row, and a late dev UAS as a row of its own."""
+
+    def __init__(
+        self,
+        words: int,
+        dev_uas: Callable[[], float | None],
+        dev_every: int | None,
+        listener: Callable[[Row], None],
+    ) -> None:
+        self._words, self._dev_uas, self._dev_every, self._listener = words, dev_uas, dev_every, listener
+        self.rows: list[Row] = []
 
     @property
     def seconds(self) -> float:
         """The time of all iterations so far, without that of watching them."""
         return self.rows[-1]["seconds"] if self.rows else 0.0
 
-    def add(self, measurements: dict[str, float], seconds: float) -> dict[str, float]:
+    def add(self, measurements: Row, seconds: float) -> None:
         iteration = len(self.rows) + 1
         row = {
             "iteration": iteration,
@@ -24,8 +49,9 @@ class History:
         if self._dev_every and iteration % self._dev_every == 0 and (uas := self._dev_uas()) is not None:
             row["dev_uas"] = uas
         self.rows.append(row)
-        return row
+        self._listener(row)
 
     def end_with(self, dev_uas: float) -> None:
-        if self.rows:
+        if self.rows and "dev_uas" not in self.rows[-1]:
             self.rows[-1]["dev_uas"] = dev_uas
+            self._listener({"iteration": len(self.rows), "dev_uas": dev_uas})

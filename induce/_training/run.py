@@ -1,6 +1,7 @@
 """One run: a model for each treebank, saved, tested and recorded in the run's folder."""
 
 import time
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -17,10 +18,11 @@ from induce._models.protocol import Task
 from induce._models.saving import save_parser
 from induce._training.checks import warn_of_idle_constraints
 from induce._training.held_out import HeldOut
-from induce._training.history import History
+from induce._training.history import DevSet, History
 from induce._training.loop import iterate
 from induce._training.processes import Place, local_engine
 from induce._training.settings import DataSettings, RunSettings
+from induce._training.tracking import Tracker, tracking
 
 _AVERAGED_SCORES = ("uas", "undirected", "ned", "root")
 
@@ -29,13 +31,16 @@ def run(
     settings: RunSettings, folder: Path, group: str | None = None, name: str | None = None
 ) -> dict[str, Any]:
     """Returns what it wrote to results.json. wandb knows a sweep by `group`, and its job by `name`."""
-    engine = _engine(settings)
-    treebanks: dict[str, Any] = {}
-    for treebank in _treebanks(settings.data, folder):
-        treebanks[treebank.name] = _train(treebank, settings, engine, folder / treebank.name)
-    mean = _mean(list(treebanks.values()))
-    results = {"treebanks": treebanks, "mean": mean, "settings": settings.model_dump(mode="json")}
-    write_json(folder / "results.json", results)
+    with tracking(settings, folder, group, name) as tracker:
+        engine = _engine(settings)
+        treebanks = {
+            treebank.name: _train(treebank, settings, engine, tracker, folder / treebank.name)
+            for treebank in _treebanks(settings.data, folder)
+        }
+        mean = _mean(list(treebanks.values()))
+        results = {"treebanks": treebanks, "mean": mean, "settings": settings.model_dump(mode="json")}
+        write_json(folder / "results.json", results)
+        tracker.results(results)
     return results
 
 
@@ -57,7 +62,9 @@ def _treebanks(data: DataSettings, folder: Path) -> list[Treebank]:
     return [write_demo(folder / "synthetic-demo-data")]
 
 
-def _train(treebank: Treebank, settings: RunSettings, engine: Engine, folder: Path) -> dict[str, Any]:
+def _train(
+    treebank: Treebank, settings: RunSettings, engine: Engine, tracker: Tracker, folder: Path
+) -> dict[str, Any]:
     data, tagging = settings.data, Tagging(settings.data.tags)
     task = Task(
         treebank.train,
@@ -69,10 +76,8 @@ def _train(treebank: Treebank, settings: RunSettings, engine: Engine, folder: Pa
         settings.seed,
     )
     sentences, tokens = len(task.corpus), len(task.corpus.tags)
-    dev, test = (
-        HeldOut(path, tagging, data.max_test_length) if path else None
-        for path in (treebank.dev, treebank.test)
-    )
+    dev = DevSet(treebank.dev, tagging, data.max_test_length) if treebank.dev else None
+    test = HeldOut(treebank.test, tagging, data.max_test_length) if treebank.test else None
     warn_of_idle_constraints(settings.constraints, task.corpus.tag_names, treebank.train)
     make_folder(folder)
     say(f"{treebank.name}: training on {sentences:,} sentences, {tokens:,} words")
@@ -82,10 +87,9 @@ def _train(treebank: Treebank, settings: RunSettings, engine: Engine, folder: Pa
     start_seconds = time.perf_counter() - start
 
     def dev_uas() -> float | None:
-        scores = dev and dev.scores(Parser(learner.model(), tagging, settings.decoder), engine)
-        return scores["uas"] if scores else None
+        return dev.uas(Parser(learner.model(), tagging, settings.decoder), engine) if dev else None
 
-    history = History(tokens, dev_uas, settings.dev_every)
+    history = History(tokens, dev_uas, settings.dev_every, partial(tracker.iteration, treebank.name))
     for measurements, seconds in iterate(learner, treebank.name):
         history.add(measurements, seconds)
     parser = Parser(learner.model(), tagging, settings.decoder)
@@ -107,6 +111,7 @@ def _train(treebank: Treebank, settings: RunSettings, engine: Engine, folder: Pa
     write_json(folder / "history.json", history.rows)
     if test and (scores := test.write_parses(parser, engine, folder / "test.conllu")):
         results |= {"test": scores, "baselines": test.baselines()}
+    tracker.model(treebank.name, parser.model, folder / "model")
     return results
 
 

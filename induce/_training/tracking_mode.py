@@ -1,0 +1,74 @@
+"""Which mode wandb runs in. Decided without wandb, whose own look-up for a key may prompt or go online."""
+
+import configparser
+import netrc
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+from urllib.parse import urlsplit
+
+from induce._errors import InduceError
+
+Mode = Literal["online", "offline", "disabled"]
+
+# With wandb's other names for them.
+_MODES: dict[str, Mode] = {
+    "online": "online",
+    "run": "online",
+    "shared": "online",
+    "offline": "offline",
+    "dryrun": "offline",
+    "disabled": "disabled",
+}
+
+
+def choose_mode(asked: str, environment: Mapping[str, str]) -> Mode:
+    """`asked` is wandb.mode. Raises if the run is to be online and there is no key."""
+    source = "wandb.mode"
+    if asked == "auto" and environment.get("WANDB_MODE"):
+        source, asked = "WANDB_MODE", environment["WANDB_MODE"]
+    elif asked == "auto" and (saved := _saved_settings(environment).get("mode")):
+        source, asked = "the mode in wandb's settings file", saved
+    elif asked == "auto":
+        return "online" if _has_key(environment) else "offline"
+    if asked not in _MODES:
+        raise InduceError(f"{source} must be online, offline or disabled, not {asked!r}")
+    if _MODES[asked] == "online" and not _has_key(environment):
+        raise InduceError(
+            f"{source} is {asked}, but there is no wandb key: "
+            "run `wandb login`, set WANDB_API_KEY, or write wandb.mode=offline"
+        )
+    return _MODES[asked]
+
+
+def _has_key(environment: Mapping[str, str]) -> bool:
+    saved = _saved_settings(environment)
+    if (
+        environment.get("WANDB_API_KEY")
+        or environment.get("WANDB_IDENTITY_TOKEN_FILE")
+        or saved.get("api_key")
+    ):
+        return True
+    server = environment.get("WANDB_BASE_URL") or saved.get("base_url") or "https://api.wandb.ai"
+    home = _home(environment)
+    for path in [environment["NETRC"]] if environment.get("NETRC") else [home / ".netrc", home / "_netrc"]:
+        with suppress(OSError, ValueError, netrc.NetrcParseError):
+            # Not `authenticators`, which would take the file's default password for a key.
+            entry = netrc.netrc(Path(path).expanduser()).hosts.get(urlsplit(server).netloc)
+            return bool(entry and entry[2])
+    return False
+
+
+def _saved_settings(environment: Mapping[str, str]) -> dict[str, str]:
+    """What commands such as `wandb offline` wrote: for the user, and then for this folder."""
+    user = Path(environment.get("WANDB_CONFIG_DIR") or _home(environment) / ".config/wandb")
+    here = Path(environment.get("WANDB_DIR", "."))
+    parser = configparser.ConfigParser(interpolation=None)
+    with suppress(configparser.Error, UnicodeError):
+        parser.read([folder / "settings" for folder in (user, here / "wandb", here / ".wandb")], "utf-8")
+    return dict(parser["default"]) if parser.has_section("default") else {}
+
+
+def _home(environment: Mapping[str, str]) -> Path:
+    return Path(environment.get("HOME") or environment.get("USERPROFILE") or ".")
