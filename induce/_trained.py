@@ -57,7 +57,7 @@ class TrainedModel:
         return posterior.log_probability
 
     def sample(self, count: int = 1, *, max_length: int = 100, seed: int | None = None) -> list[Sample]:
-        """Draws from the grammar, each with `tags` and `heads`. One over `max_length` words is drawn again."""
+        """Draws from the grammar with `tags` and `heads`. Those over `max_length` words are redone."""
         model = self._parser.model
         if not isinstance(model, Generative):
             raise InduceError(f"a {model.family} model cannot generate sentences")
