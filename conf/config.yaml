@@ -4,6 +4,7 @@ defaults:
   - model: dmv
   - optimizer: lbfgs
   - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
 
 # With neither a release nor a training file, the data is the synthetic demo corpus.
 data:

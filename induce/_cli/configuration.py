@@ -1,27 +1,23 @@
-"""From Hydra's command line to checked settings, with one line for whatever is wrong."""
+"""From Hydra's command line to the checked settings of each job, with one line for whatever is wrong."""
 
 import os
 import re
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
-from hydra import compose, initialize_config_dir
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, ValueType
-from hydra.errors import HydraException, MissingConfigException
+from hydra.errors import HydraException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from pydantic import ValidationError
 
-from induce._cli.faults import explain, unknown_key
+from induce._cli.composing import CONFIG_FOLDER, Composer
+from induce._cli.faults import explain
 from induce._errors import InduceError
-from induce._training.checks import check_folder
 from induce._training.settings import RunSettings
-
-# A wheel carries conf/ inside the package, and a checkout beside it.
-_PACKAGE = Path(__file__).resolve().parents[1]
-CONFIG_FOLDER = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
 _TEXT_KEYS = re.compile(
     r"\+{0,2}(data\.(root|release|train|dev|test)|resume|hydra\.(run|sweep)\.dir)=(.+)", re.S
@@ -47,27 +43,45 @@ def quote_text_values(arguments: Sequence[str], sweeping: bool) -> list[str]:
     return [quoted(argument) for argument in arguments]
 
 
-def check_overrides(overrides: Sequence[str], sweeping: bool) -> list[RunSettings]:
-    """Raises for a bad setting before any work is done. Returns settings with each value of a sweep."""
-    choices = [_choices(override, sweeping) for override in overrides]
-    tried = []
-    with initialize_config_dir(str(CONFIG_FOLDER), version_base="1.3"):
-        for turn in range(max(map(len, choices), default=1)):
-            config = _compose([values[min(turn, len(values) - 1)] for values in choices])
-            tried.append(settings_of(_without_hydra(config)))
-    key = "hydra.sweep.dir" if sweeping else "hydra.run.dir"
-    # A name that draws on Hydra's own state is known only once the job starts.
-    if folder := OmegaConf.select(config, key, throw_on_resolution_failure=False):
-        check_folder(key, Path(str(folder)))
-    return tried
+class Plan(NamedTuple):
+    config: DictConfig  # With Hydra's own keys. Of the job's keys, it lacks the plain overrides.
+    sweeping: bool
+    jobs: list[tuple[list[str], RunSettings]]  # With the overrides that give them.
+
+
+def make_plan(arguments: Sequence[str], sweeping: bool, composer: Composer) -> Plan:
+    """Raises for a bad setting in any job. An experiment can make a sweep of what was not one."""
+    first = [_choices(each, sweeping=True)[0] for each in quote_text_values(arguments, sweeping)]
+    config = composer.shared(first)
+    sweeping = sweeping or "grids" in config or config.hydra.mode == RunMode.MULTIRUN
+    typed = quote_text_values(arguments, sweeping)
+    jobs = []
+    for grid in _grids(config) if sweeping else [[]]:
+        # The command line comes last, so it replaces what the grid says of the same key.
+        axes = {each.partition("=")[0]: _choices(each, sweeping) for each in (*grid, *typed)}
+        jobs += [(list(point), settings_of(composer.job(point))) for point in product(*axes.values())]
+    return Plan(config, sweeping, jobs)
+
+
+def _grids(config: DictConfig) -> list[list[str]]:
+    """Lists of overrides. A sweep is the union of their products."""
+    if not config.hydra.sweeper._target_.endswith(".BasicSweeper"):
+        raise InduceError("hydra/sweeper must be basic: a sweep's jobs are all known before it starts")
+    shared = [f"{key}={values}" for key, values in (config.hydra.sweeper.params or {}).items()]
+    grids: Any = OmegaConf.to_container(OmegaConf.masked_copy(config, "grids"))
+    grids = grids.get("grids") or [[]]
+    if not isinstance(grids, list) or not all(isinstance(grid, list) for grid in grids):
+        raise InduceError("grids must be a list of lists of overrides")
+    return [quote_text_values([*shared, *map(str, grid)], sweeping=True) for grid in grids]
 
 
 def settings_of(config: DictConfig) -> RunSettings:
     try:
         values: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+        values.pop("grids", None)
         return RunSettings.model_validate(values)
     except OmegaConfBaseException as error:
-        raise InduceError(f"{error.full_key}: {_first_line(error)}") from error
+        raise InduceError(f"{error.full_key}: {str(error).splitlines()[0]}") from error
     except ValidationError as error:
         raise InduceError(explain(error.errors()[0], values)) from error
 
@@ -84,6 +98,8 @@ def _choices(override: str, sweeping: bool) -> list[str]:
         return [override]
     if not sweeping:
         raise InduceError(f"{override} has several values: add -m to sweep them, or write a list as [a,b]")
+    if parsed.key_or_group.startswith("hydra"):
+        raise InduceError(f"cannot sweep {override}: Hydra's own settings hold for the whole sweep")
     if not parsed.is_discrete_sweep() or parsed.value_type == ValueType.GLOB_CHOICE_SWEEP:
         raise InduceError(f"cannot sweep {override}: list its values, as in key=1,2,3 or key=range(1,4)")
     values = list(parsed.sweep_string_iterator())
@@ -105,33 +121,3 @@ def _check_form(parsed: Override) -> None:
     kinds = (str, list) if group == "experiment" else (str,)
     if options and not rest and not parsed.is_sweep_override() and not isinstance(parsed.value(), kinds):
         raise InduceError(f"there is no {group} {parsed.get_value_element_as_str()}; choose from {options}")
-
-
-def _compose(overrides: list[str]) -> DictConfig:
-    try:
-        return compose("config", overrides, return_hydra_config=True)
-    except MissingConfigException as error:
-        group, _, name = (error.missing_cfg_file or "").rpartition("/")
-        raise InduceError(
-            f"there is no {group} {name!r}; choose from {', '.join(error.options or [])}"
-        ) from error
-    except HydraException as error:
-        if match := re.search(r"(?:already at '|Multiple values for )([\w.]*\w)", str(error)):
-            raise InduceError(f"{match[1]} has a value already; write {match[1]}=…, with no plus") from error
-        match = re.match(r"Could not override '([^']+)'", str(error))
-        others = [each for each in overrides if match and not each.startswith(f"{match[1]}=")]
-        if match and len(others) < len(overrides):
-            if (CONFIG_FOLDER / match[1]).is_dir():
-                raise InduceError(f"write +{match[1]}=…, with a plus") from error
-            config = _compose(others)
-            known = config if match[1].startswith("hydra.") else _without_hydra(config)
-            raise InduceError(unknown_key(match[1].split("."), OmegaConf.to_container(known))) from error
-        raise InduceError(" ".join(str(error).split())) from error
-
-
-def _without_hydra(config: DictConfig) -> DictConfig:
-    return OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-
-
-def _first_line(error: Exception) -> str:
-    return str(error).splitlines()[0]

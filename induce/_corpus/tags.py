@@ -11,6 +11,9 @@ VERBS = frozenset({"VERB"})
 # UD 2 renamed CONJ to CCONJ.
 FUNCTION_WORDS = frozenset({"ADP", "AUX", "CCONJ", "CONJ", "DET", "PART", "SCONJ"})
 UNIVERSAL_TAGS = NOUNS | VERBS | FUNCTION_WORDS | {"ADJ", "ADV", "INTJ", "NUM", PUNCTUATION, "SYM", "X"}
+# The 12 tags of Google's universal treebanks add PRT, for particles, and write punctuation as a full stop.
+UNIVERSAL_TAGS |= {"PRT"}
+_GOOGLE_PUNCTUATION = "."
 
 _NO_TAG = frozenset({"_", ""})
 
@@ -39,7 +42,7 @@ class Tagging:
 
 
 def upos_tags(sentence: Sentence) -> list[str]:
-    """The UPOS of every word, punctuation too, without padding and in upper case."""
+    """The UPOS of every word, punctuation too, without padding and in upper case. Google's `.` is PUNCT."""
     tags = [row[UPOS] for row in sentence.rows]
     if UNIVERSAL_TAGS.issuperset(tags):
         return tags
@@ -47,4 +50,4 @@ def upos_tags(sentence: Sentence) -> list[str]:
     for position, tag in enumerate(tags):
         if tag in _NO_TAG:
             raise InduceError(f"{sentence.location(position)}: the word has no tag in the UPOS column")
-    return tags
+    return [PUNCTUATION if tag == _GOOGLE_PUNCTUATION else tag for tag in tags]

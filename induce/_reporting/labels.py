@@ -21,7 +21,7 @@ def flatten(settings: dict[str, Any], without: Collection[str] = (), prefix: str
 
 
 def labels(settings: Sequence[Flat]) -> list[str]:
-    """Settings that differ get labels that differ. With nothing to tell apart, the label is the model's name."""
+    """Settings that differ get labels that differ. A lone label is the model's name."""
     keys = dict.fromkeys(key for each in settings for key in (*_FIRST, *each))
     varied = [key for key in keys if len({_text(each[key]) for each in settings if key in each}) > 1]
     names = _short_names(varied)

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from induce._files import atomic_writer
+from induce._reporting.collecting import Score, Sweep
 
 
 def show(text: str) -> None:
@@ -45,3 +46,18 @@ def results_table(results: dict[str, Any]) -> str:
 def _scores(results: dict[str, Any]) -> list[str]:
     wanted = (("dev", "uas"), ("test", "uas"), ("baselines", "next_word"), ("baselines", "previous_word"))
     return [f"{results[group][name]:.1f}" if group in results else "-" for group, name in wanted]
+
+
+def sweep_table(sweep: Sweep) -> str:
+    """Test UAS, settings against treebanks."""
+    columns = [(name, [name]) for name in sweep.treebanks]
+    if len(columns) > 1:
+        columns.append(("Mean", sweep.treebanks))
+    rows = [[row.label, *(_with_spread(row.score(*names)) for _, names in columns)] for row in sweep.rows]
+    return format_table(["Test UAS", *(heading for heading, _ in columns)], rows)
+
+
+def _with_spread(score: Score | None) -> str:
+    if score is None:
+        return "-"
+    return f"{score.mean:.1f}" + ("" if score.spread is None else f" ± {score.spread:.1f}")

@@ -1,11 +1,26 @@
 """This process's place among those that torchrun started, and its share of the machine."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple, Self
 
 from induce._chart.engines import Engine, available_cores, choose_engine
 from induce._errors import InduceError
 from induce._training.settings import RunSettings
+
+_JOBS_AT_ONCE = ContextVar("jobs_at_once", default=1)
+
+
+@contextmanager
+def sharing_cores(jobs: int) -> Iterator[None]:
+    """Within the block, this process is one of so many jobs that a sweep runs at once on this machine."""
+    token = _JOBS_AT_ONCE.set(jobs)
+    try:
+        yield
+    finally:
+        _JOBS_AT_ONCE.reset(token)
 
 
 class Place(NamedTuple):
@@ -39,7 +54,7 @@ class Place(NamedTuple):
         return f"cuda:{self.local_rank}" if asked == "cuda" and self.size > 1 else asked
 
     def threads(self, asked: int | None) -> int:
-        return asked or max(1, available_cores() // self.local_size)
+        return asked or max(1, available_cores() // (self.local_size * _JOBS_AT_ONCE.get()))
 
 
 def local_engine(settings: RunSettings) -> Engine:

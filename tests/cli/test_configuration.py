@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from induce._cli.configuration import check_overrides, quote_text_values
+from induce._cli.composing import Composer
+from induce._cli.configuration import make_plan
 from induce._cli.training import main
 
 FAULTS = {
@@ -30,6 +31,9 @@ FAULTS = {
     "seed=1,2": "add -m",
     "-m constraints.depth=1,0": "constraints.depth cannot be 0",
     "-m seed=range(1,1)": "it has no values",
+    "-m hydra.job.name=a,b": "Hydra's own settings hold for the whole sweep",
+    "-m data.train=/dev/null": "must be an ordinary file",
+    "+experiment=google10": "data.train must be a file, but cannot read YOUR_TRAINING_FILE",
     "device=cuda:99": "device=cuda:99, but PyTorch finds",
     "data.train=absent.conllu": "data.train must be a file, but cannot read absent.conllu",
     "data.train=.": "data.train must be a file, but . is a folder",
@@ -40,7 +44,7 @@ FAULTS = {
 
 
 def settings(*arguments, sweeping=False):
-    return check_overrides(quote_text_values(arguments, sweeping), sweeping)
+    return [each for _, each in make_plan(arguments, sweeping, Composer()).jobs]
 
 
 @pytest.mark.parametrize("arguments", FAULTS)

@@ -1,0 +1,8 @@
+# A Slurm job array. Needs the extra `submitit`. Add hydra.launcher.partition=… as your cluster requires.
+defaults:
+  - submitit_slurm
+
+cpus_per_task: 2
+mem_gb: 4
+timeout_min: 60
+array_parallelism: 64

@@ -1,0 +1,31 @@
+"""A sweep's table as CSV."""
+
+import csv
+from pathlib import Path
+
+from induce._files import atomic_writer
+from induce._reporting.collecting import Score, Sweep
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+def write_csv(sweep: Sweep, path: Path) -> None:
+    """Test UAS, settings against treebanks. With several seeds, columns of standard deviations follow."""
+    names = [*sweep.treebanks, "mean"]
+    table = [[*map(row.score, sweep.treebanks), row.score(*sweep.treebanks)] for row in sweep.rows]
+    has_seeds = any(score and score.spread is not None for scores in table for score in scores)
+    parts = Score._fields if has_seeds else ("mean",)
+    with atomic_writer(path) as output:
+        # With all text quoted, a semicolon or a tab in it starts no new cell, whatever the reader's locale.
+        writer = csv.writer(output, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+        writer.writerow(map(_as_text, ["settings", *names, *(f"{name} sd" for name in names if has_seeds)]))
+        for row, scores in zip(sweep.rows, table, strict=True):
+            figures = [score and getattr(score, part) for part in parts for score in scores]
+            writer.writerow(
+                [_as_text(row.label), *("" if each is None else round(each, 2) for each in figures)]
+            )
+
+
+def _as_text(text: str) -> str:
+    """A spreadsheet takes whatever follows an apostrophe as text."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) or text[:1].isspace() else text
