@@ -1,4 +1,4 @@
-"""The jobs of a sweep. Each has a folder named after its settings and data, so finished work is found again."""
+"""The jobs of a sweep. A folder named after each one's settings and data lets a rerun find it."""
 
 import hashlib
 import json

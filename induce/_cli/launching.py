@@ -94,7 +94,7 @@ def _attempt(numbered: dict[str, tuple[Job, str]], group: str, at_once: int, _: 
 
 
 def _wait_for_submitted(error: Exception) -> None:
-    """The submitit launcher stops waiting at the first job that is killed, and only its frame has the rest."""
+    """Submitit's launcher stops waiting at the first job that is killed, and its frame has the rest."""
     for frame, _ in traceback.walk_tb(error.__traceback__):
         if frame.f_globals["__name__"].endswith(".submitit_launcher") and frame.f_code.co_name == "launch":
             for submitted in frame.f_locals.get("jobs", []):

@@ -54,5 +54,5 @@ def _report(folder: Path, jobs: int) -> None:
         say(f"The jobs' folders and {_TABLE} are in {folder}")
     if results.failures:
         raise InduceError(
-            f"{len(results.failures)} of {jobs} jobs failed; to try only those again, add hydra.sweep.dir={folder}"
+            f"{len(results.failures)} of {jobs} jobs failed; to retry them, add hydra.sweep.dir={folder}"
         )

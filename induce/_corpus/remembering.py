@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 def remembered(read: Callable[..., T], path: Path, *options: Hashable, most_bytes: int | None = None) -> T:
-    """`read(path, *options)`, kept while the file stays as it is. Callers share it, and must not change it."""
+    """`read(path, *options)`, kept until the file changes. Callers share it, and must not change it."""
     try:
         status = path.stat()
     except OSError:

@@ -15,6 +15,7 @@ import numpy as np
 from induce._chart.engines import Engine
 from induce._corpus.corpus import Corpus, read_corpus
 from induce._corpus.reading import read_sentences
+from induce._corpus.remembering import remembered
 from induce._corpus.sentence import Sentence
 from induce._corpus.tags import Tagging
 from induce._corpus.words import Words
@@ -101,7 +102,11 @@ class Task:
 
     @cached_property
     def corpus(self) -> Corpus:
-        return read_corpus(self.sentences(), self.tagging, self.max_length)
+        return remembered(_read_corpus, self.train, self.tagging, self.max_length)
+
+
+def _read_corpus(path: Path, tagging: Tagging, max_length: int | None) -> Corpus:
+    return read_corpus(read_sentences(path), tagging, max_length)
 
 
 class Learner(Protocol):

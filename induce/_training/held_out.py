@@ -1,12 +1,14 @@
 """Dev and test files: the only place where an unsupervised run looks at gold trees, and only to score."""
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from induce._chart.engines import Engine
 from induce._console import say
 from induce._corpus.reading import read_sentences
+from induce._corpus.remembering import remembered
 from induce._corpus.sentence import HEAD
 from induce._corpus.tags import Tagging
 from induce._corpus.words import Words
@@ -21,6 +23,7 @@ _BASELINES: dict[str, Callable[[int], list[int]]] = {
     "next_word": next_word_heads,
     "previous_word": previous_word_heads,
 }
+_LARGEST_KEPT_FILE = 1_000_000  # Bytes. In memory, its sentences take many times as much.
 
 
 class HeldOut:
@@ -46,10 +49,15 @@ class HeldOut:
                 raise InduceError(f"{path} has no sentence {limit}")
         self._gold = [words.gold_heads() for words in self._scored]
 
+    @classmethod
+    def read(cls, path: Path, tagging: Tagging, max_length: int | None) -> Self:
+        return remembered(cls, path, tagging, max_length, most_bytes=_LARGEST_KEPT_FILE)
+
     def scores(self, parser: Parser, engine: Engine) -> dict[str, Any] | None:
         """None if the file has no trees."""
         return self._score(parser.trees(self._scored, engine)) if self._scored else None
 
+    @cached_property
     def baselines(self) -> dict[str, float]:
         """The UAS of each chain."""
         lengths = list(map(len, self._gold))

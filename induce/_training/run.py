@@ -76,8 +76,8 @@ def _train(
         settings.seed,
     )
     sentences, tokens = len(task.corpus), len(task.corpus.tags)
-    dev = DevSet(treebank.dev, tagging, data.max_test_length) if treebank.dev else None
-    test = HeldOut(treebank.test, tagging, data.max_test_length) if treebank.test else None
+    dev = DevSet.read(treebank.dev, tagging, data.max_test_length) if treebank.dev else None
+    test = HeldOut.read(treebank.test, tagging, data.max_test_length) if treebank.test else None
     warn_of_idle_constraints(settings.constraints, task.corpus.tag_names, treebank.train)
     make_folder(folder)
     say(f"{treebank.name}: training on {sentences:,} sentences, {tokens:,} words")
@@ -110,7 +110,7 @@ def _train(
         history.end_with(scores["uas"])
     write_json(folder / "history.json", history.rows)
     if test and (scores := test.write_parses(parser, engine, folder / "test.conllu")):
-        results |= {"test": scores, "baselines": test.baselines()}
+        results |= {"test": scores, "baselines": test.baselines}
     tracker.model(treebank.name, parser.model, folder / "model")
     return results
 

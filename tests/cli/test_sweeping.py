@@ -33,7 +33,7 @@ def data(tmp_path):
 
 @pytest.fixture
 def train(tmp_path, monkeypatch, capsys, data):
-    """Runs the trainer in this process. Returns its output, its messages and the labels of the jobs it ran."""
+    """Trains in this process. Returns its output, its messages and the labels of the jobs it ran."""
     real_run, ran = jobs.run, []
 
     def run(settings, folder, group, name):
