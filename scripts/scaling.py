@@ -114,7 +114,7 @@ def chart_rows() -> Iterator[list[str]]:
 
 
 def parsing_rows(english: Path, model: Path, scratch: Path) -> Iterator[list[str]]:
-    """Start-up, the time for a file of one word, is taken off. The first run may have to compile."""
+    """The best of three runs, less start-up, which is the time for a file of one word."""
     file = scratch / "input.conllu"
     parse = ("-m", "induce", "parse", model, file, "-o", scratch / "parsed.conllu")
     file.write_text("1\tw\t_\tNOUN\t_\t_\t_\t_\t_\t_\n\n")
@@ -122,7 +122,8 @@ def parsing_rows(english: Path, model: Path, scratch: Path) -> Iterator[list[str
     for copies in (1, 5):
         with file.open("wb") as output:
             output.writelines(english.read_bytes() for _ in range(copies))
-        tokens, run = copies * sum(map(len, read_sentences(english))), python(*parse)
+        tokens = copies * sum(map(len, read_sentences(english)))
+        run = min((python(*parse) for _ in range(3)), key=lambda each: each.seconds)
         speed = tokens / (run.seconds - start_up)
         yield [f"{tokens:,}", f"{start_up:.1f}", f"{speed:,.0f}", f"{run.megabytes:,.0f}"]
 
