@@ -26,7 +26,7 @@ class Sample(BaseModel):
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
-        lengths = set(map(len, (self.forms, self.tags, self.gold, self.predicted)))
+        lengths = {len(self.forms), len(self.tags), len(self.gold), len(self.predicted)}
         if len(lengths) > 1 or max(self.gold + self.predicted) > len(self.forms):
             raise ValueError("its tags and heads do not fit its words")
         return self

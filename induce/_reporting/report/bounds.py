@@ -1,0 +1,69 @@
+"""Accuracy against the bound on the stack, and against the length bias."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from induce._reporting.collecting import Row
+from induce._reporting.labels import Flat, labels
+from induce._reporting.report.plot import COLOURS, Point, plot
+from induce._reporting.report.standings import Standings, marked
+
+Place = tuple[tuple[float, ...], str]  # What orders it on the axis, and its name.
+
+
+class Axis(NamedTuple):
+    name: str
+    title: str
+    keys: tuple[str, ...]
+    place: Callable[..., Place]  # Of the keys' values.
+    fewest: int  # The places that make a line worth drawing.
+
+
+def _bound(depth: int | None, relaxation: int) -> Place:
+    return ((math.inf,), "∞") if depth is None else ((depth, relaxation), f"{depth},{relaxation}")
+
+
+_AXES = (
+    Axis("the bound", "Bound D,C", ("constraints.depth", "constraints.relaxation"), _bound, 2),
+    Axis("the length bias", "β", ("constraints.length_bias",), lambda bias: ((bias,), f"{bias:g}"), 3),
+)
+
+
+def build(standings: Standings) -> dict[str, Any] | None:
+    figures = [figure for axis in _AXES if (figure := _figure(standings, axis))]
+    return {"figures": figures, "split": standings.split} if figures else None
+
+
+def _figure(standings: Standings, axis: Axis) -> dict[str, Any] | None:
+    treebanks = standings.scored[standings.split]
+    lines = [(name, line) for name, line in _lines(standings, axis) if len(line) >= axis.fewest]
+    legend, shown = [name for name, _ in lines[:COLOURS]], [line for _, line in lines[:COLOURS]]
+    places = sorted({place for line in shown for place in line})
+    panels = [("Mean", treebanks)] * (len(treebanks) > 1) + [(name, [name]) for name in treebanks]
+    plots = []
+    for title, names in panels:
+        scores = [
+            {at: row.score(*names, split=standings.split) for at, row in line.items()} for line in shown
+        ]
+        series = [[Point(x, *y) for x, at in enumerate(places) if (y := line.get(at))] for line in scores]
+        if any(series):
+            plots.append(plot(title, axis.title, series, [name for _, name in places]))
+    figure = {"name": axis.name, "plots": plots, "legend": legend, "left_out": len(lines) - len(shown)}
+    return figure if plots else None
+
+
+def _lines(standings: Standings, axis: Axis) -> list[tuple[str, dict[Place, Row]]]:
+    """Rows that differ only along the axis, and their label. The line with the best row comes first."""
+    lines: defaultdict[str, dict[Place, Row]] = defaultdict(dict)
+    for row, *_ in standings.entries:
+        place = axis.place(*(row.settings[key] for key in axis.keys))
+        lines[repr(sorted(_others(row, axis).items()))].setdefault(place, row)
+    rows = [next(iter(line.values())) for line in lines.values()]
+    names = map(marked, labels([_others(row, axis) for row in rows]), rows)
+    return list(zip(names, lines.values(), strict=True))
+
+
+def _others(row: Row, axis: Axis) -> Flat:
+    return {key: value for key, value in row.settings.items() if key not in axis.keys}

@@ -1,0 +1,67 @@
+"""The page. A section is a module with `build`, and a template of the same name that draws what it returns.
+
+`build` returns nothing if the section does not apply. It raises `InduceError` if its files are missing or
+damaged, and then the page and a warning say so.
+"""
+
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from induce._console import progress, warn
+from induce._errors import InduceError
+from induce._files import atomic_writer
+from induce._reporting.collecting import collect
+from induce._reporting.report import bounds, curves, errors, grammar, sentences, table, verdict
+from induce._reporting.report.standings import Standings
+
+_OF_THE_SWEEP = (verdict, table, bounds)  # build(standings)
+_OF_A_TREEBANK = (grammar, errors, sentences, curves)  # build(entries, treebank), with the best entry first
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def write_report(folder: Path) -> Path:
+    sweep = collect(folder)
+    try:
+        page = _page(Standings(sweep), folder)
+    except (KeyError, TypeError) as error:
+        raise InduceError(f"{folder} holds results that this version did not write ({error!r})") from error
+    path = folder / "report.html"
+    with atomic_writer(path, binary=True) as output:
+        output.write(page.encode("utf-8", "replace"))  # A file's name need not be valid Unicode.
+    return path
+
+
+def _page(standings: Standings, folder: Path) -> str:
+    treebanks = []
+    with progress() as bar:
+        for name in bar.track(standings.sweep.treebanks, description="Drawing"):
+            entries = [entry for entry in standings.entries if name in entry.row.cells]
+            sections = [_section(module, entries, name) for module in _OF_A_TREEBANK]
+            treebanks.append((name, entries[0], entries[0].row.cells[name][0], sections))
+    return _TEMPLATES.get_template("page.html").render(
+        title=folder.resolve().name,
+        standings=standings,
+        sections=[_section(module, standings) for module in _OF_THE_SWEEP],
+        treebanks=treebanks,
+    )
+
+
+def _section(module: ModuleType, *arguments: Any) -> Markup:
+    name = module.__name__.rpartition(".")[2]
+    try:
+        values = module.build(*arguments)
+    except InduceError as error:
+        warn(message := f"the report leaves out a section ({name}): {error}")
+        return Markup('<p class="alert">{}</p>').format(message[0].upper() + message[1:])
+    return Markup(_TEMPLATES.get_template(f"{name}.html").render(values) if values else "")

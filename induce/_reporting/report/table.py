@@ -1,0 +1,74 @@
+"""Settings against treebanks, with the thesis's figures and the chain baselines."""
+
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from induce._reporting.collecting import Row, Score
+from induce._reporting.report.standings import Standings
+from induce._reporting.thesis import thesis_uas
+
+_BASELINES = {"next_word": "Baseline: next word", "previous_word": "Baseline: previous word"}
+_SHADED_POINTS = 15  # The shade fades out this far below a column's best.
+
+
+class Figure(NamedTuple):
+    score: Score | None
+    thesis: float | None
+    shade: float  # From 0 to 1, which is the column's best.
+
+
+def build(standings: Standings) -> dict[str, Any] | None:
+    tables = [_table(standings, split) for split, treebanks in standings.scored.items() if treebanks]
+    return {"tables": tables} if tables else None
+
+
+def _table(standings: Standings, split: str) -> dict[str, Any]:
+    treebanks, rows = standings.scored[split], [entry.row for entry in standings.entries]
+    columns = [(name, [name], split) for name in treebanks]
+    if len(treebanks) > 1:
+        columns.insert(0, ("Mean", treebanks, split))
+    if split == "test" and standings.scored["dev"]:
+        columns.insert(1, ("Dev", standings.scored["dev"], "dev"))
+    figures = [_column(rows, names, of) for _, names, of in columns]
+    baselines = {
+        label: [_baseline(rows, names, chain) if of == "test" else None for _, names, of in columns]
+        for chain, label in _BASELINES.items()
+    }
+    return {
+        "split": split,
+        "headings": [(heading, of != split) for heading, _, of in columns],
+        "rows": list(zip(standings.entries, zip(*figures, strict=True), strict=True)),
+        "baselines": {label: scores for label, scores in baselines.items() if any(scores)},
+        "has_thesis": any(figure.thesis for column in figures for figure in column),
+        "has_spread": len(standings.seeds) > 1,
+    }
+
+
+def _column(rows: list[Row], treebanks: list[str], split: str) -> list[Figure]:
+    scores = [row.score(*treebanks, split=split) for row in rows]
+    best = max((score.mean for score in scores if score), default=0)
+    return [
+        Figure(
+            score,
+            _thesis(row, treebanks) if split == "test" else None,
+            max(0, 1 - (best - score.mean) / _SHADED_POINTS) if score else 0,
+        )
+        for row, score in zip(rows, scores, strict=True)
+    ]
+
+
+def _thesis(row: Row, treebanks: list[str]) -> float | None:
+    figures = [uas for name in treebanks if (uas := thesis_uas(row.settings, name)) is not None]
+    return fmean(figures) if len(figures) == len(treebanks) else None
+
+
+def _baseline(rows: list[Row], treebanks: list[str], chain: str) -> float | None:
+    """None if the rows disagree, as they do when they were tested on different sentences."""
+    scores: list[float] = []
+    for name in treebanks:
+        results = (cell.results for row in rows for cell in row.cells.get(name, []))
+        found = {each["baselines"][chain] for each in results if "baselines" in each}
+        if len(found) != 1:
+            return None
+        scores.extend(found)
+    return fmean(scores)

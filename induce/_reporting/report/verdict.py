@@ -1,0 +1,55 @@
+"""What won, whether its lead is more than chance, and what dev would choose."""
+
+from typing import Any
+
+import numpy as np
+
+from induce._console import warn
+from induce._errors import InduceError
+from induce._evaluation.bootstrap import RESAMPLES, Lead, Pairing, paired_bootstrap
+from induce._reporting.collecting import Row
+from induce._reporting.report.reading import read_record
+from induce._reporting.report.standings import Standings, by_merit
+
+
+def build(standings: Standings) -> dict[str, Any] | None:
+    if not standings.ranked:
+        return None
+    best, runner_up = standings.ranked[0], next(iter(standings.ranked[1:]), None)
+    lead = obstacle = dev_choice = None
+    if runner_up and standings.split == "test":
+        dev_choice = next(iter(by_merit(standings.entries, "dev")), None)
+        try:
+            lead = _lead(best.row, runner_up.row, standings.scored["test"])
+        except InduceError as error:
+            warn(f"the report has no bootstrap: {error}")
+            obstacle = str(error)
+    return {
+        "split": standings.split,
+        "best": best,
+        "runner_up": runner_up,
+        "lead": lead,
+        "obstacle": obstacle,
+        "resamples": RESAMPLES,
+        "dev_choice": dev_choice,
+    }
+
+
+def _lead(first: Row, second: Row, treebanks: list[str]) -> Lead:
+    pairings = []
+    for name in treebanks:
+        records = [
+            [read_record(cell) for cell in row.cells[name] if cell.seed in _seeds(row, treebanks)]
+            for row in (first, second)
+        ]
+        if len({record.gold_sha256 for seeds in records for record in seeds}) > 1:
+            raise InduceError(f"the two best settings were tested on different sentences of {name}")
+        ahead, behind = (np.mean([record.correct for record in seeds], axis=0) for seeds in records)
+        pairings.append(Pairing(ahead - behind, records[0][0].words))
+    return paired_bootstrap(pairings)
+
+
+def _seeds(row: Row, treebanks: list[str]) -> set[int]:
+    """Those tested on every treebank, as in the table's mean."""
+    tested = ({cell.seed for cell in row.cells[name] if "test" in cell.results} for name in treebanks)
+    return set.intersection(*tested)
