@@ -6,6 +6,7 @@ Needs the `dashboard` extra and `wandb login`.
 import argparse
 import os
 import sys
+from typing import Any
 
 import wandb_workspaces.reports.v2 as panels
 import wandb_workspaces.workspaces as workspaces
@@ -37,7 +38,11 @@ def dashboard(entity: str, project: str) -> workspaces.Workspace:
         )
         for key in ("depth", "relaxation", "length_bias")
     ]
-    sections = {"Learning": learning, "Final scores": scores, "Constraints": constraints}
+    sections: dict[str, list[Any]] = {
+        "Learning": learning,
+        "Final scores": scores,
+        "Constraints": constraints,
+    }
     return workspaces.Workspace(
         entity=entity,
         project=project,

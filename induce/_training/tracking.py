@@ -1,7 +1,6 @@
 """One wandb run for each job. It only copies what the run's folder holds, so its failure costs a warning."""
 
 import os
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ from induce._console import warn
 from induce._models.protocol import Model
 from induce._training.settings import RunSettings
 from induce._training.tracking_mode import Mode, choose_mode
+from induce._training.tracking_values import GRAMMAR_COLUMNS, grammar_rows, label, summary
 
 _WANDB_SETTINGS: dict[str, Any] = {
     "init_timeout": 30,
@@ -26,8 +26,6 @@ _WANDB_SETTINGS: dict[str, Any] = {
     "x_disable_stats": True,
     "x_save_requirements": False,
 }
-_GRAMMAR_COLUMNS = ["head", "side", "root", "stop_without_child", "stop_with_child", "likeliest_dependents"]
-_LISTED_DEPENDENTS = 5
 
 
 class Tracker:
@@ -36,6 +34,7 @@ class Tracker:
     def __init__(self) -> None:
         self._run: Any = None
         self._failed = False
+        self._unsent: dict[float, dict[str, float]] = {}
 
     def start(
         self, mode: Mode, settings: RunSettings, folder: Path, group: str | None, name: str | None
@@ -59,8 +58,11 @@ class Tracker:
 
     def iteration(self, treebank: str, row: dict[str, float]) -> None:
         def log() -> None:
-            label = _label(treebank)
-            self._run.log({key if key == "iteration" else f"{key}/{label}": row[key] for key in row})
+            values = {key if key == "iteration" else f"{key}/{label(treebank)}": row[key] for key in row}
+            self._unsent.setdefault(row["iteration"], {}).update(values)
+            # A row can cost as much as an iteration. Offline nobody is watching, so treebanks share rows.
+            if not self._run.offline:
+                self._send_rows()
 
         self._attempt(log)
 
@@ -68,29 +70,28 @@ class Tracker:
         def log() -> None:
             import wandb
 
-            artifact = wandb.Artifact(f"{_label(treebank)}-{self._run.id}", type="model")
+            artifact = wandb.Artifact(f"{label(treebank)}-{self._run.id}", type="model")
             artifact.add_dir(str(folder), skip_cache=True)
             self._run.log_artifact(artifact)
             if probabilities := getattr(model, "probabilities", None):
-                table = wandb.Table(columns=list(_GRAMMAR_COLUMNS), data=grammar_rows(probabilities()))
-                self._run.log({f"grammar/{_label(treebank)}": table})
+                table = wandb.Table(columns=list(GRAMMAR_COLUMNS), data=grammar_rows(probabilities()))
+                self._run.log({f"grammar/{label(treebank)}": table})
 
         self._attempt(log)
 
     def results(self, results: dict[str, Any]) -> None:
-        def log() -> None:
-            summary = _numbers(results["mean"], "mean/")
-            for treebank, entries in results["treebanks"].items():
-                for key, value in _numbers(entries, "final/").items():
-                    summary[f"{key}/{_label(treebank)}"] = value
-            self._run.summary.update(summary)
-
-        self._attempt(log)
+        self._attempt(lambda: self._run.summary.update(summary(results)))
 
     def finish(self, exit_code: int) -> None:
+        self._attempt(self._send_rows)
         if self._run is not None:
             with self._surviving():
                 self._run.finish(exit_code)
+
+    def _send_rows(self) -> None:
+        for row in self._unsent.values():
+            self._run.log(row)
+        self._unsent.clear()
 
     def _attempt(self, action: Callable[[], None]) -> None:
         if self._run is not None and not self._failed:
@@ -126,19 +127,6 @@ def tracking(settings: RunSettings, folder: Path, group: str | None, name: str |
             tracker.finish(exit_code)
 
 
-def grammar_rows(probabilities: dict[str, Any]) -> list[list[Any]]:
-    """One for each head and side. The whole attachment table is in the model's artifact."""
-    tags, rows = probabilities["tags"], []
-    for head, tag in enumerate(tags):
-        for side, side_name in enumerate(("left", "right")):
-            attach = probabilities["attach"][head, side]  # [dependent]
-            likeliest = (-attach).argsort(kind="stable")[:_LISTED_DEPENDENTS]
-            dependents = ", ".join(f"{tags[dependent]} {attach[dependent]:.3f}" for dependent in likeliest)
-            stop = probabilities["stop"][head, side].tolist()  # [has_child]
-            rows.append([tag, side_name, float(probabilities["root"][head]), *stop, dependents])
-    return rows
-
-
 @contextmanager
 def _wandb_environment(folder: Path) -> Iterator[None]:
     """wandb takes these from the environment alone. The user's own values stand."""
@@ -155,16 +143,3 @@ def _wandb_environment(folder: Path) -> Iterator[None]:
     finally:
         for name in added:
             os.environ.pop(name, None)
-
-
-def _numbers(entries: dict[str, Any], prefix: str) -> dict[str, float]:
-    """Flat, as in `test_uas`, and without the breakdowns by tag and by length."""
-    flat = {}
-    for key, entry in entries.items():
-        flat |= {f"{key}_{part}": entry[part] for part in entry} if isinstance(entry, dict) else {key: entry}
-    return {prefix + key: value for key, value in flat.items() if isinstance(value, int | float)}
-
-
-def _label(treebank: str) -> str:
-    """wandb allows little else in an artifact's name, and reads a dot in a key as nesting."""
-    return re.sub(r"[^A-Za-z0-9_-]", "_", treebank)[:80]

@@ -9,7 +9,8 @@ from unittest.mock import MagicMock
 import numpy as np
 import pytest
 
-from induce._cli.configuration import check_overrides
+from induce._cli.composing import Composer
+from induce._cli.configuration import settings_of
 from induce._errors import InduceError
 from induce._models.dmv.model import Dmv
 from induce._training import tracking
@@ -26,9 +27,10 @@ def train(demo_run, tmp_path_factory):
     data.write_bytes(demo_run.gold.read_bytes())
     brief = [f"data.{split}='{data}'" for split in ("train", "dev", "test")]
     brief += ["optimizer.iterations=7", "dev_every=3", "device=cpu"]
+    composer = Composer()
 
     def start(folder, *overrides, name=None):
-        (settings,) = check_overrides([*brief, *overrides], sweeping=False)
+        settings = settings_of(composer.job([*brief, *overrides]))
         return run(settings, folder, "a sweep", name)
 
     return start
@@ -135,6 +137,21 @@ def test_a_failure_of_wandb_costs_one_warning(train, offline, mock_wandb, tmp_pa
     (warning,) = re.findall("warning: .*", capsys.readouterr().err)
     assert "wandb failed" in warning and "TimeoutError: too slow" in warning
     assert failing.call_count == 1 and wandb_run.finish.called == (call != "init")
+
+
+@pytest.mark.parametrize("is_offline", [False, True])
+def test_rows_go_out_at_once_online_and_are_shared_offline(mock_wandb, tmp_path, is_offline):
+    wandb_run = mock_wandb.init.return_value
+    wandb_run.offline = is_offline
+    tracker = tracking.Tracker()
+    tracker.start("offline", MagicMock(), tmp_path, None, None)
+    tracker.iteration("Irish", {"iteration": 1, "objective": 2})
+    tracker.iteration("Greek", {"iteration": 1, "objective": 3})
+    assert wandb_run.log.call_count == (0 if is_offline else 2)
+    tracker.finish(0)
+    irish, greek = {"iteration": 1, "objective/Irish": 2}, {"iteration": 1, "objective/Greek": 3}
+    rows = [call.args[0] for call in wandb_run.log.call_args_list]
+    assert rows == ([irish | greek] if is_offline else [irish, greek])
 
 
 def test_a_failed_job_ends_its_run_as_failed(train, tmp_path):

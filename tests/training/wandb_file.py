@@ -4,6 +4,7 @@ import json
 import struct
 from types import SimpleNamespace
 
+import wandb
 from wandb.proto.wandb_internal_pb2 import Record
 
 BLOCK, HEADER = 32768, 7
@@ -28,6 +29,7 @@ def values(items):
 
 
 def read_run(folder):
+    wandb.teardown()  # Its service completes the file some time after `finish` returns.
     (path,) = folder.glob("wandb/offline-run-*/*.wandb")
     kinds = {}
     for record in records(path):
