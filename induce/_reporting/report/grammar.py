@@ -19,16 +19,23 @@ def build(entries: list[Entry], treebank: str) -> dict[str, Any] | None:
         return None
     tables = model.probabilities()
     tags = tables["tags"]
-    by_tag = (cell.results.get("test") or cell.results.get("dev") or {}).get("by_tag", {})
-    tokens = np.array([by_tag[tag]["tokens"] if tag in by_tag else 0 for tag in tags])
-    shown = np.argsort(-tokens, kind="stable")[:_MOST_TAGS]
+    shown = np.argsort(-_frequencies(tables), kind="stable")[:_MOST_TAGS]
     attach, stop = tables["attach"][shown][..., shown], tables["stop"][shown]
     return {
         "tags": [tags[index] for index in shown],
         "tag_count": len(tags),
-        "by_frequency": bool(by_tag),
         "attach": attach.swapaxes(0, 1).tolist(),  # [side, head, dependent]
         "idle": (stop[..., 0].T > _IDLE).tolist(),  # [side, head]
         "idle_above": _IDLE,
         "stop_and_root": np.column_stack([stop.reshape(len(shown), 4), tables["root"][shown]]).tolist(),
     }
+
+
+def _frequencies(tables: dict[str, Any]) -> np.ndarray:
+    """[tags] roughly how often the grammar makes each: as the root, or as a first dependent near it."""
+    first = np.einsum("hs,hsd->hd", 1 - tables["stop"][..., 0], tables["attach"])  # [head, dependent]
+    level = total = tables["root"]
+    for _ in range(3):
+        level = level @ first
+        total = total + level
+    return total

@@ -1,5 +1,6 @@
 """The files in a treebank's folder, checked."""
 
+import json
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,8 +26,10 @@ def read_history(cell: Cell) -> History:
 
 def _read(path: Path, shape: Any) -> Any:
     try:
-        return _adapter(shape).validate_json(path.read_bytes())
+        return _adapter(shape).validate_python(json.loads(path.read_bytes()))
     except OSError as error:
         raise InduceError(f"cannot read {path}: {error.strerror}") from error
     except ValidationError as error:
         raise InduceError(f"{path} is damaged: {error.errors()[0]['msg']}") from error
+    except (ValueError, RecursionError) as error:
+        raise InduceError(f"{path} is not JSON: {error}") from error
