@@ -130,3 +130,24 @@ def test_a_missing_launcher_names_its_extra(run_trainer, tmp_path, launcher, ext
     run = run_trainer("-m", f"hydra/launcher={launcher}", env={"PYTHONPATH": tmp_path}, status=1)
     (line,) = run.stderr.splitlines()
     assert f"induce[{extra}]" in line
+
+
+# Python imports this in each process. It ends the one that starts to write the unlucky job's model.
+KILLER = """
+import os, sys
+def die(event, arguments):
+    if event == "os.mkdir" and str(arguments[0]).endswith("/unlucky"):
+        os._exit(9)
+sys.addaudithook(die)
+"""
+
+
+@pytest.mark.parametrize("launcher", ["parallel hydra.launcher.n_jobs=2", "submitit_local"])
+def test_a_job_whose_process_dies_takes_no_other_with_it(run_trainer, tmp_path, data, launcher):
+    (tmp_path / "sitecustomize.py").write_text(KILLER)
+    files = f"data.train={write_treebank(tmp_path / 'unlucky.conllu')},{tmp_path / 'tiny.conllu'}"
+    arguments = ("-m", *QUICK, files, *f"hydra/launcher={launcher}".split())
+    run = run_trainer(*arguments, env={"PYTHONPATH": tmp_path}, status=1)
+    sweep = collect(run.folder)
+    assert sweep.treebanks == ["tiny"] and "unlucky" in sweep.failures[0].label
+    assert "1 of 2 jobs failed" in run.stderr
