@@ -7,6 +7,7 @@ from induce._reporting.labels import flatten
 from induce._reporting.thesis import thesis_uas
 
 THE_FIVE = ["Basque", "Greek", "Hungarian", "Indonesian", "Irish"]
+UNWATCHED = ("wandb.mode=disabled", "dev_every=null")
 
 
 def jobs(*arguments, sweeping=False):
@@ -40,7 +41,7 @@ def test_the_quick_way_to_a_config_agrees_with_hydra():
 
 def test_most_of_the_thesis_is_reproduced(run_trainer, ud_root):
     treebanks = f"data.treebanks=[{','.join(THE_FIVE)}]"
-    run = run_trainer("+experiment=ud15_thesis", treebanks, "model.start=uniform", "wandb.mode=disabled")
+    run = run_trainer("+experiment=ud15_thesis", treebanks, "model.start=uniform", *UNWATCHED)
     gaps = [
         abs(row.score(name).mean - thesis_uas(row.settings, name))
         for row in collect(run.folder).rows
