@@ -13,7 +13,7 @@ _FIRST = ("model.name", "constraints.root")
 
 
 def flatten(settings: dict[str, Any], without: Collection[str] = (), prefix: str = "") -> Flat:
-    flat = {}
+    flat: Flat = {}
     for name, value in settings.items():
         if (key := prefix + name) not in without:
             flat |= flatten(value, without, f"{key}.") if isinstance(value, dict) else {key: value}
