@@ -43,6 +43,8 @@ def _take_part() -> None:
 
 def _launch() -> None:
     arguments = get_args_parser().parse_intermixed_args()
+    if arguments.multirun and (arguments.cfg or arguments.info):
+        raise InduceError("--cfg and --info show one job, so leave out -m")
     if not (arguments.help or arguments.hydra_help or arguments.shell_completion):
         composer = Composer(arguments.config_path, arguments.config_dir, arguments.config_name)
         plan = make_plan(arguments.overrides, arguments.multirun, composer)

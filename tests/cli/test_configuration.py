@@ -34,6 +34,7 @@ FAULTS = {
     "-m hydra.job.name=a,b": "Hydra's own settings hold for the whole sweep",
     "-m data.train=/dev/null": "must be an ordinary file",
     "+experiment=google10": "data.train must be a file, but cannot read YOUR_TRAINING_FILE",
+    "-m --cfg job": "leave out -m",
     "device=cuda:99": "device=cuda:99, but PyTorch finds",
     "data.train=absent.conllu": "data.train must be a file, but cannot read absent.conllu",
     "data.train=.": "data.train must be a file, but . is a folder",
