@@ -52,6 +52,7 @@ def test_two_processes_match_one_and_only_the_first_writes(demo_run, run_module,
         text = f"defaults: [{{override /optimizer: {optimizer}}}]\ndata: {{train: '{train}'}}"
         (tmp_path / f"conf/experiment/{name}.yaml").write_text(f"# @package _global_\n{text}\n")
     sweep = ["-m", "--config-dir", tmp_path / "conf", "+experiment=a,b", "optimizer.iterations=5"]
+    sweep.append("wandb.mode=disabled")  # Its files have random names.
     torchrun = ["--nproc-per-node=2", "--master-addr=127.0.0.1", "--local-addr=127.0.0.1"]
     torchrun += [f"--master-port={free_port()}", "-m", "induce.train"]
     for name in ("one", "two"):
@@ -66,7 +67,9 @@ def test_two_processes_match_one_and_only_the_first_writes(demo_run, run_module,
     }
     assert "among 2 processes" in two.stderr and two.stderr.count("training on") == 2
     assert len(two.stdout.splitlines()) == len(one.stdout.splitlines())
-    for job in ("0", "1"):
+    jobs = [path.parent.name for path in alone.glob("*/results.json")]
+    assert len(jobs) == 2
+    for job in jobs:
         expected, found = results_of(alone / job), results_of(shared / job)
         assert found.keys() == expected.keys()
         for name in ("initial_log_likelihood", "objective", "evaluations", "train_sentences"):
