@@ -15,11 +15,11 @@ _RANGE_OR_EMPTY_NODE = re.compile(r"[0-9]+[-.][0-9]+")
 _BYTE_ORDER_MARK = "\ufeff"
 
 
-def read_sentences(path: Path | str) -> Iterator[Sentence]:
+def read_sentences(path: Path | str, encoding: str | None = None) -> Iterator[Sentence]:
     """The sentences of a UTF-8 CoNLL-U file, or of standard input for `-`. Heads are not looked at."""
     source = source_name(path)
     try:
-        with _open_text(path) as lines:
+        with _open_text(path, encoding or "utf-8") as lines:
             yield from _parse_conllu(lines, source)
     except OSError as error:
         raise InduceError(f"cannot read {source}: {error.strerror or error}") from error
@@ -30,11 +30,11 @@ def source_name(path: Path | str) -> str:
     return "standard input" if str(path) == "-" else str(path)
 
 
-def _open_text(path: Path | str) -> TextIO:
+def _open_text(path: Path | str, encoding: str) -> TextIO:
     # Bad bytes are let through as surrogates, so that the parser can name their line.
     if str(path) == "-":
-        return open(sys.stdin.fileno(), encoding="utf-8", errors="surrogateescape", closefd=False)
-    return Path(path).open(encoding="utf-8", errors="surrogateescape")
+        return open(sys.stdin.fileno(), encoding=encoding, errors="surrogateescape", closefd=False)
+    return Path(path).open(encoding=encoding, errors="surrogateescape")
 
 
 def _parse_conllu(lines: Iterable[str], source: str) -> Iterator[Sentence]:
