@@ -15,6 +15,8 @@ data:
   dev: null
   test: null
   tags: upos
+  punctuation: null
+  encoding: null
   max_train_length: 15
   max_test_length: 15
 

@@ -4,6 +4,7 @@ import argparse
 import json
 from typing import Any
 
+from induce._cli.input_options import add_input_options
 from induce._evaluation.files import score_files
 from induce._reporting.terminal import format_table, show
 
@@ -23,11 +24,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--with-punctuation", action="store_true", help="score the heads of punctuation too")
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    add_input_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     scores = score_files(
-        arguments.gold, arguments.predicted, arguments.max_length, arguments.with_punctuation
+        arguments.gold,
+        arguments.predicted,
+        arguments.max_length,
+        arguments.with_punctuation,
+        arguments.punctuation,
+        arguments.encoding,
     )
     show(json.dumps(scores, indent=2) + "\n" if arguments.json else _tables(scores))
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rich.progress import TextColumn
 
+from induce._cli.input_options import add_input_options
 from induce._console import progress
 from induce._corpus.reading import read_sentences, source_name
 from induce._errors import InduceError
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scores", action="store_true", help="add each sentence's log-probability and each arc's posterior"
     )
+    add_input_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -32,12 +34,14 @@ def run(arguments: argparse.Namespace) -> None:
 
     parser = load_parser(arguments.model)
     parser = replace(parser, decoder=arguments.decoder or parser.decoder)
+    if arguments.punctuation is not None:
+        parser = replace(parser, tagging=replace(parser.tagging, punctuation=arguments.punctuation))
     # The rows of a group hold no cycles, yet by default the collector would walk them again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     engine, count = choose_engine(device="cpu"), 0
     with atomic_writer(arguments.output) as output, progress(TextColumn("{task.completed} sentences")) as bar:
         task = bar.add_task("Parsing", total=None)
-        for group in parser.groups(read_sentences(arguments.input)):
+        for group in parser.groups(read_sentences(arguments.input, arguments.encoding)):
             trees = parser.trees(group, engine)
             if arguments.scores:
                 group = list(map(with_scores, group, trees, parser.posteriors(group, engine)))

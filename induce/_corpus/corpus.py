@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from induce._corpus.sentence import Sentence
-from induce._corpus.tags import Tagging
+from induce._corpus.tags import SYNONYMS, Tagging
+from induce._corpus.words import read_words
 from induce._errors import InduceError
 
 
@@ -60,26 +61,33 @@ class Corpus:
         return starts, self.offsets[1:][chosen] - starts
 
 
-def read_corpus(sentences: Iterable[Sentence], tagging: Tagging, max_length: int | None) -> Corpus:
+def read_corpus(
+    sentences: Iterable[Sentence], tagging: Tagging, max_length: int | None, source: str = "its file"
+) -> Corpus:
     """The sentences of 1 to `max_length` words once punctuation is removed. Heads are never read.
 
     The tag names come from sentences of every length, so that they do not depend on `max_length`.
     """
     ids: defaultdict[str, int] = defaultdict(count().__next__)  # In order of appearance.
     tags, offsets = array("i"), array("q", [0])
-    source = None
-    for sentence in sentences:
-        source = sentence.source
-        words = [ids[tag] for tag in tagging.words(sentence)[1]]
+    is_empty = True
+    for read in read_words(sentences, tagging):
+        source, is_empty = read.sentence.source, False
+        words = [ids[tag] for tag in read.tags]
         if words and (max_length is None or len(words) <= max_length):
             tags.extend(words)
             offsets.append(len(tags))
-    if source is None:
-        raise InduceError("the corpus is empty: its file holds no sentences")
+    if is_empty:
+        raise InduceError(f"the corpus is empty: {source} holds no sentences")
     if not ids:
         raise InduceError(f"{source} holds nothing but punctuation")
     if not tags:
-        raise InduceError(f"{source} has no sentence of at most {max_length} words; raise the length limit")
-    tag_names = tuple(sorted(ids))
-    sorted_id = np.argsort([ids[name] for name in tag_names]).astype(np.int32)  # [tags]
+        raise InduceError(
+            f"{source} has no sentence of at most {max_length} words; raise data.max_train_length"
+        )
+    # Files of UD 1 and UD 2 that were joined have two names for one tag.
+    names = [min(name, SYNONYMS[name]) if SYNONYMS.get(name) in ids else name for name in ids]
+    tag_names = tuple(sorted(set(names)))
+    place = {name: index for index, name in enumerate(tag_names)}
+    sorted_id = np.array([place[name] for name in names], np.int32)  # [tags]
     return Corpus(tag_names, sorted_id[np.asarray(tags)], np.asarray(offsets, np.int64))

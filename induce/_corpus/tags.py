@@ -1,53 +1,106 @@
 """Part-of-speech tags: which column holds them, what is punctuation, and the universal classes."""
 
+import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
-from induce._corpus.sentence import UPOS, XPOS, Sentence
+from induce._corpus.sentence import FORM, UPOS, XPOS, Sentence
 from induce._errors import InduceError
 
 PUNCTUATION = "PUNCT"
 NOUNS = frozenset({"NOUN", "PRON", "PROPN"})
 VERBS = frozenset({"VERB"})
-# UD 2 renamed CONJ to CCONJ.
 FUNCTION_WORDS = frozenset({"ADP", "AUX", "CCONJ", "CONJ", "DET", "PART", "SCONJ"})
-UNIVERSAL_TAGS = NOUNS | VERBS | FUNCTION_WORDS | {"ADJ", "ADV", "INTJ", "NUM", PUNCTUATION, "SYM", "X"}
-# The 12 tags of Google's universal treebanks add PRT, for particles, and write punctuation as a full stop.
-UNIVERSAL_TAGS |= {"PRT"}
-_GOOGLE_PUNCTUATION = "."
+# UD 2 renamed CONJ to CCONJ. Google's 12 tags have PRT for particles, and a full stop for punctuation.
+SYNONYMS = {"CONJ": "CCONJ", "CCONJ": "CONJ", "PART": "PRT", "PRT": "PART"}
+UNIVERSAL_TAGS = (
+    NOUNS | VERBS | FUNCTION_WORDS | {"ADJ", "ADV", "INTJ", "NUM", "PRT", PUNCTUATION, "SYM", "X"}
+)
+_CLEAN_SPELLING = {tag: tag for tag in UNIVERSAL_TAGS} | {".": PUNCTUATION}
+# Other tag sets borrow names such as ADJ and ADV, but a quarter of all words are nouns or verbs.
+_LEAST_UNIVERSAL_SHARE = 0.75
 
-_NO_TAG = frozenset({"_", ""})
+COLUMNS = {"upos": UPOS, "xpos": XPOS}
+OTHER_COLUMN = {"upos": "xpos", "xpos": "upos"}
+NO_TAG = frozenset({"_", ""})
+
+_PENN_BRACKETS = frozenset({"-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"})
+# Unicode calls these punctuation, but they are read out as words. An underscore is a form left out.
+_SPOKEN_SIGNS = frozenset("%％٪‰&＆#@§¶_")
 
 
 @dataclass(frozen=True)
 class Tagging:
-    """How a sentence becomes the tag sequence that a model sees."""
+    """How a sentence becomes the tag sequence that a model sees.
+
+    It is saved with the model, so a new field needs a default under which older models parse as before.
+    """
 
     column: str = "upos"
+    punctuation: tuple[str, ...] | None = None  # The user's own list of tags, from either column.
 
     def __post_init__(self) -> None:
         if self.column not in ("upos", "xpos"):
             raise InduceError(f"the tag column must be upos or xpos, not {self.column!r}")
 
-    def words(self, sentence: Sentence) -> tuple[list[int], list[str]]:
-        """The 0-based positions of the words that are not punctuation, and their tags."""
-        universal = upos_tags(sentence)
-        positions = [position for position, tag in enumerate(universal) if tag != PUNCTUATION]
-        if self.column == "upos":
-            return positions, [tag for tag in universal if tag != PUNCTUATION]
-        tags = [sentence.rows[position][XPOS].strip() for position in positions]
-        if not _NO_TAG.isdisjoint(tags):
-            untagged = next(position for position, tag in zip(positions, tags, strict=True) if tag in _NO_TAG)
-            raise InduceError(f"{sentence.location(untagged)}: the word has no tag in the XPOS column")
-        return positions, tags
+    def words(self, sentence: Sentence, universal: bool = True) -> tuple[list[int], list[str]]:
+        """The 0-based positions of the words that are not punctuation, and their tags.
+
+        `universal` says whether the file's UPOS column holds universal tags.
+        """
+        tags = self.tags(sentence, universal)
+        if universal and self.punctuation is None and self.column == "upos":
+            positions = [position for position, tag in enumerate(tags) if tag != PUNCTUATION]
+        else:
+            positions = [at for at, row in enumerate(sentence.rows) if not self.is_mark(row, universal)]
+        kept = [tags[position] for position in positions]
+        if not NO_TAG.isdisjoint(kept):
+            untagged = next(position for position in positions if tags[position] in NO_TAG)
+            raise InduceError(
+                f"{sentence.location(untagged)}: the word has no tag in the {self.column.upper()} column"
+            )
+        return positions, kept
+
+    def tags(self, sentence: Sentence, universal: bool = True) -> list[str]:
+        """The tag of every token, punctuation too. A corpus's own tags keep their case."""
+        if universal and self.column == "upos":
+            return upos_tags(sentence)
+        column = COLUMNS[self.column]
+        return [row[column].strip() for row in sentence.rows]
+
+    def is_mark(self, row: list[str], universal: bool) -> bool:
+        upos = row[UPOS].strip()
+        if self.punctuation is not None:
+            listed = self.punctuation.__contains__
+            return listed(upos) or listed(row[XPOS].strip()) or (universal and listed(cleaned(upos)))
+        if cleaned(upos) == PUNCTUATION:
+            return True
+        return (not universal or upos in NO_TAG) and _is_written_as_punctuation(row[FORM])
 
 
 def upos_tags(sentence: Sentence) -> list[str]:
-    """The UPOS of every word, punctuation too, without padding and in upper case. Google's `.` is PUNCT."""
+    """The cleaned UPOS of every token."""
     tags = [row[UPOS] for row in sentence.rows]
-    if UNIVERSAL_TAGS.issuperset(tags):
-        return tags
-    tags = [tag.strip().upper() for tag in tags]
-    for position, tag in enumerate(tags):
-        if tag in _NO_TAG:
-            raise InduceError(f"{sentence.location(position)}: the word has no tag in the UPOS column")
-    return [PUNCTUATION if tag == _GOOGLE_PUNCTUATION else tag for tag in tags]
+    return tags if UNIVERSAL_TAGS.issuperset(tags) else list(map(cleaned, tags))
+
+
+@lru_cache(maxsize=4096)
+def cleaned(tag: str) -> str:
+    """A universal tag in its usual spelling, or any other without its padding."""
+    return _CLEAN_SPELLING.get(tag.strip().upper(), tag.strip())
+
+
+def are_universal(counts: Mapping[str, int]) -> bool:
+    """Whether tags with these numbers of tokens are from a universal set, a few strays aside."""
+    universal = sum(count for tag, count in counts.items() if tag in UNIVERSAL_TAGS)
+    return universal > 0 and universal >= _LEAST_UNIVERSAL_SHARE * sum(counts.values())
+
+
+def _is_written_as_punctuation(form: str) -> bool:
+    if not form or form[0].isalnum():
+        return False
+    return form.upper() in _PENN_BRACKETS or all(
+        character == "`" or (unicodedata.category(character)[0] == "P" and character not in _SPOKEN_SIGNS)
+        for character in form
+    )

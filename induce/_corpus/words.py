@@ -1,10 +1,19 @@
 """A sentence as models see it: its words, without the punctuation."""
 
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple, Self
 
+from induce._console import say, warn
 from induce._corpus.punctuation import strip_punctuation
 from induce._corpus.sentence import Sentence
-from induce._corpus.tags import Tagging
+from induce._corpus.tags import COLUMNS, NO_TAG, OTHER_COLUMN, Tagging, are_universal, cleaned
+from induce._errors import InduceError
+
+# A file's tag set is judged once, by its opening, since one sentence says too little and input may be a pipe.
+_OPENING_TOKENS = 1000
 
 
 class Words(NamedTuple):
@@ -13,9 +22,58 @@ class Words(NamedTuple):
     tags: list[str]  # [words]
 
     @classmethod
-    def of(cls, sentence: Sentence, tagging: Tagging) -> Self:
-        return cls(sentence, *tagging.words(sentence))
+    def of(cls, sentence: Sentence, tagging: Tagging, universal: bool = True) -> Self:
+        return cls(sentence, *tagging.words(sentence, universal))
 
     def gold_heads(self) -> list[int]:
         """The file's tree over these words, which count from 1. For scoring and supervised models only."""
         return strip_punctuation(self.sentence.gold_heads(), self.positions)
+
+
+# Given the tags of the other column where the wanted one is empty, returns why they will not do, or None.
+Objection = Callable[[Counter[str], str], str | None]
+
+
+def _name_the_key(tags: Counter[str], column: str) -> str:
+    return f"to use its {column.upper()} tags, set data.tags={column}"
+
+
+def read_words(
+    sentences: Iterable[Sentence], tagging: Tagging, objection: Objection = _name_the_key
+) -> Iterator[Words]:
+    """The words of one file's sentences, whatever its tag set."""
+    rest, opening, tokens = iter(sentences), [], 0
+    for sentence in rest:
+        opening.append(sentence)
+        tokens += len(sentence)
+        if tokens >= _OPENING_TOKENS:
+            break
+    if not opening:
+        return
+    rows = [row for sentence in opening for row in sentence.rows]
+    universal = are_universal(Counter(map(cleaned, _tags_in(rows, "upos"))))
+    marks = sum(tagging.is_mark(row, universal) for row in rows)
+    if tagging.punctuation and not marks and tokens >= _OPENING_TOKENS:
+        listed = " ".join(tagging.punctuation)
+        warn(f"{opening[0].source}: none of its first {tokens:,} tokens has a tag of punctuation: {listed}")
+    if marks < tokens and not _tags_in(rows, tagging.column):
+        tagging = _with_other_column(tagging, rows, opening[0], objection)
+    for sentence in chain(opening, rest):
+        yield Words.of(sentence, tagging, universal)
+
+
+def _tags_in(rows: list[list[str]], column: str) -> list[str]:
+    return [tag for row in rows if (tag := row[COLUMNS[column]].strip()) not in NO_TAG]
+
+
+def _with_other_column(
+    tagging: Tagging, rows: list[list[str]], first: Sentence, objection: Objection
+) -> Tagging:
+    other = OTHER_COLUMN[tagging.column]
+    if not (tags := Counter(_tags_in(rows, other))):
+        raise InduceError(f"{first.location()}: the words have no tags, in UPOS or XPOS; run a tagger first")
+    lack = f"the words have no tags in the {tagging.column.upper()} column"
+    if reason := objection(tags, other):
+        raise InduceError(f"{first.location()}: {lack}; {reason}")
+    say(f"{first.source}: {lack}, so those in {other.upper()} are used")
+    return replace(tagging, column=other)

@@ -1,6 +1,6 @@
 """Scoring a file of predicted trees against a gold file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -9,28 +9,39 @@ from induce._console import progress
 from induce._corpus.punctuation import strip_punctuation
 from induce._corpus.reading import read_sentences, source_name
 from induce._corpus.sentence import Sentence
-from induce._corpus.tags import Tagging, upos_tags
+from induce._corpus.tags import PUNCTUATION, Tagging
+from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
 from induce._evaluation.scores import Scorer
 
 
 def score_files(
-    gold_path: Path | str, predicted_path: Path | str, max_length: int | None, with_punctuation: bool
+    gold_path: Path | str,
+    predicted_path: Path | str,
+    max_length: int | None,
+    with_punctuation: bool,
+    punctuation: tuple[str, ...] | None = None,
+    encoding: str | None = None,
 ) -> dict[str, Any]:
-    """`Scorer`'s summary. The gold tags say what is punctuation, and `max_length` never counts it."""
-    scorer, tagging = Scorer(), Tagging()
+    """`Scorer`'s summary. The gold file says what is punctuation, and `max_length` never counts it."""
+    if str(gold_path) == str(predicted_path) == "-":
+        raise InduceError("only one of the two files can be standard input")
+    # Tags only group the scores, so either column will do.
+    golds = read_words(read_sentences(gold_path, encoding), Tagging("upos", punctuation), lambda *_: None)
+    predictions = read_sentences(predicted_path, _predicted_encoding(predicted_path, encoding))
+    scorer = Scorer()
     read = scored = 0
     with progress() as bar:
         bar.add_task("Scoring", total=None)
-        for gold, predicted in _lined_up(gold_path, predicted_path):
+        for (gold, positions, tags), predicted in _lined_up(golds, predictions, gold_path, predicted_path):
             read += 1
-            positions, tags = tagging.words(gold)
             if (max_length is not None and len(positions) > max_length) or not (tags or with_punctuation):
                 continue
             scored += 1
             trees = gold.gold_heads(), predicted.gold_heads()
             if with_punctuation:
-                scorer.add(*trees, upos_tags(gold))
+                tag_at = dict(zip(positions, tags, strict=True))
+                scorer.add(*trees, [tag_at.get(position, PUNCTUATION) for position in range(len(gold))])
             else:
                 scorer.add(
                     strip_punctuation(trees[0], positions), strip_punctuation(trees[1], positions), tags
@@ -43,16 +54,27 @@ def score_files(
     return scorer.summary()
 
 
-def _lined_up(gold_path: Path | str, predicted_path: Path | str) -> Iterator[tuple[Sentence, Sentence]]:
-    if str(gold_path) == str(predicted_path) == "-":
-        raise InduceError("only one of the two files can be standard input")
-    pairs = zip_longest(read_sentences(gold_path), read_sentences(predicted_path))
-    for number, (gold, predicted) in enumerate(pairs, 1):
+def _predicted_encoding(path: Path | str, encoding: str | None) -> str | None:
+    """`induce parse` writes UTF-8 whatever it read, while other parsers keep the gold file's encoding."""
+    if encoding is None or str(path) == "-" or not Path(path).is_file():
+        return None  # A pipe cannot be read twice.
+    try:
+        for _ in read_sentences(path):
+            pass
+    except InduceError:
+        return encoding  # Any other fault shows again when the file is scored.
+    return None
+
+
+def _lined_up(
+    golds: Iterable[Words], predictions: Iterable[Sentence], gold_path: Path | str, predicted_path: Path | str
+) -> Iterator[tuple[Words, Sentence]]:
+    for number, (gold, predicted) in enumerate(zip_longest(golds, predictions), 1):
         if gold is None or predicted is None:
-            extra, shorter = (predicted, gold_path) if gold is None else (gold, predicted_path)
+            extra, shorter = (predicted, gold_path) if gold is None else (gold.sentence, predicted_path)
             raise InduceError(f"{extra.location()}: sentence {number} is missing from {source_name(shorter)}")
-        if gold.forms != predicted.forms:
-            raise InduceError(_difference(gold, predicted))
+        if gold.sentence.forms != predicted.forms:
+            raise InduceError(_difference(gold.sentence, predicted))
         yield gold, predicted
 
 

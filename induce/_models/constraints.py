@@ -9,7 +9,7 @@ from pydantic import model_validator
 from induce._chart.bound import Bound
 from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Constrained
 from induce._corpus.corpus import Corpus
-from induce._corpus.tags import NOUNS, VERBS
+from induce._corpus.tags import NOUNS, SYNONYMS, VERBS
 from induce._settings import Count, NonNegative, Settings
 
 # The tags that may be the root: the first set of which the sentence has a word, or else any.
@@ -28,7 +28,7 @@ class Constraints(Settings):
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
-        if both := sorted(set(self.function_words) & set(self.must_have_dependent)):
+        if both := sorted(with_synonyms(self.function_words) & set(self.must_have_dependent)):
             raise ValueError(f"{both[0]} must have a dependent, so take it out of constraints.function_words")
         return self
 
@@ -54,9 +54,14 @@ class Constraints(Settings):
         return roles
 
 
+def with_synonyms(tags: Collection[str]) -> set[str]:
+    return {*tags, *(SYNONYMS.get(tag, tag) for tag in tags)}
+
+
 def _has_tag(corpus: Corpus, tags: Collection[str]) -> np.ndarray:
     """[tokens]"""
-    return np.array([name in tags for name in corpus.tag_names])[corpus.tags]
+    wanted = with_synonyms(tags)
+    return np.array([name in wanted for name in corpus.tag_names])[corpus.tags]
 
 
 def _sentence_has(corpus: Corpus, marked: np.ndarray) -> np.ndarray:

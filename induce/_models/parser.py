@@ -3,18 +3,19 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, filterfalse
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from induce._chart.engines import Engine
-from induce._console import warn
 from induce._corpus.punctuation import attach_punctuation
 from induce._corpus.sentence import MISC, Sentence
 from induce._corpus.tags import Tagging
-from induce._corpus.words import Words
+from induce._corpus.words import Words, read_words
 from induce._corpus.writing import format_sentence
 from induce._errors import InduceError
+from induce._models.known_tags import KnownTags
 from induce._models.protocol import Decoder, Model, Posterior, Probabilistic
 
 # Enough to fill the kernel's lanes with sentences of like length, and few enough to stay in the cache.
@@ -30,14 +31,14 @@ class Parser:
 
     def trees(self, sentences: Sequence[Words], engine: Engine) -> list[list[int]]:
         """The heads of each sentence's words, which count from 1. 0 is the root."""
-        with_words = [words for words in sentences if words.tags]
+        with_words = self._for_model(sentences)
         trees = iter(self.model.parse(with_words, self.decoder, engine) if with_words else ())
         return [next(trees) if words.tags else [] for words in sentences]
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
         if not isinstance(self.model, Probabilistic):
             raise InduceError(f"a {self.model.family} model gives no probabilities")
-        with_words = [words for words in sentences if words.tags]
+        with_words = self._for_model(sentences)
         found = iter(self.model.posteriors(with_words, engine) if with_words else ())
         return [next(found) if words.tags else Posterior(None, np.empty((0, 0))) for words in sentences]
 
@@ -48,13 +49,23 @@ class Parser:
 
     def groups(self, sentences: Iterable[Sentence]) -> Iterator[list[Words]]:
         """The sentences' words, a few at a time. Warns at the end of tags that the model never saw."""
-        unseen: Counter[str] = Counter()
-        is_known = frozenset(self.model.tag_names).__contains__
-        for group in _groups(sentences):
-            words = [Words.of(sentence, self.tagging) for sentence in group]
-            unseen.update(filterfalse(is_known, chain.from_iterable(each.tags for each in words)))
-            yield words
-        _warn_of_unseen(Counter(dict(sorted(unseen.items()))))
+        counts: Counter[str] = Counter()
+        for group in _groups(read_words(sentences, self.tagging, self._objection)):
+            counts.update(chain.from_iterable(words.tags for words in group))
+            yield group
+        self._known.warn_of_unseen(counts)
+
+    @cached_property
+    def _known(self) -> KnownTags:
+        return KnownTags(self.model.tag_names)
+
+    def _for_model(self, sentences: Sequence[Words]) -> list[Words]:
+        return [self._known.translate(words) for words in sentences if words.tags]
+
+    def _objection(self, tags: Counter[str], column: str) -> str | None:
+        if 2 * sum(count for tag, count in tags.items() if tag in self._known) >= tags.total():
+            return None
+        return f"the model does not know those in {column.upper()}, so train one with data.tags={column}"
 
 
 def format_parse(words: Words, heads: Sequence[int]) -> str:
@@ -82,20 +93,13 @@ def with_scores(words: Words, heads: Sequence[int], posterior: Posterior) -> Wor
     return words._replace(sentence=replace(words.sentence, rows=rows, other_lines=lines))
 
 
-def _groups(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
+def _groups(sentences: Iterable[Words]) -> Iterator[list[Words]]:
     group, tokens = [], 0
-    for sentence in sentences:
-        group.append(sentence)
-        tokens += len(sentence)
+    for words in sentences:
+        group.append(words)
+        tokens += len(words.sentence)
         if tokens >= _TOKENS_AT_ONCE:
             yield group
             group, tokens = [], 0
     if group:
         yield group
-
-
-def _warn_of_unseen(tags: Counter[str]) -> None:
-    if tags:
-        listed = ", ".join(f"{tag} ({count})" for tag, count in tags.most_common(8))
-        more = f" and {len(tags) - 8} more" if len(tags) > 8 else ""
-        warn(f"{tags.total()} word(s) have a tag that the model never saw, so it backs off: {listed}{more}")

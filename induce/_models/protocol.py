@@ -14,7 +14,7 @@ import numpy as np
 
 from induce._chart.engines import Engine
 from induce._corpus.corpus import Corpus, read_corpus
-from induce._corpus.reading import read_sentences
+from induce._corpus.reading import read_sentences, source_name
 from induce._corpus.remembering import remembered
 from induce._corpus.sentence import Sentence
 from induce._corpus.tags import Tagging
@@ -96,17 +96,18 @@ class Task:
     optimizer: OptimizerSettings
     engine: Engine
     seed: int
+    encoding: str | None = None
 
     def sentences(self) -> Iterator[Sentence]:
-        return read_sentences(self.train)
+        return read_sentences(self.train, self.encoding)
 
     @cached_property
     def corpus(self) -> Corpus:
-        return remembered(_read_corpus, self.train, self.tagging, self.max_length)
+        return remembered(_read_corpus, self.train, self.tagging, self.max_length, self.encoding)
 
 
-def _read_corpus(path: Path, tagging: Tagging, max_length: int | None) -> Corpus:
-    return read_corpus(read_sentences(path), tagging, max_length)
+def _read_corpus(path: Path, tagging: Tagging, max_length: int | None, encoding: str | None) -> Corpus:
+    return read_corpus(read_sentences(path, encoding), tagging, max_length, source_name(path))
 
 
 class Learner(Protocol):

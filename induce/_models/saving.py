@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +48,7 @@ def load_parser(folder: Path) -> Parser:
         if hashlib.sha256(weights).hexdigest() != header["weights_sha256"]:
             raise ValueError(f"{_WEIGHTS} does not match its checksum")
         model = family(header["family"]).restore(Saved(header["model"], safetensors.numpy.load(weights)))
-        return Parser(model, _tagging(header["tagging"]), header["decoder"])
+        return Parser(model, _tagging(header["tagging"], folder), header["decoder"])
     except OSError as error:
         raise InduceError(f"cannot read {error.filename}: {error.strerror}") from error
     except KeyError as error:
@@ -60,11 +60,11 @@ def load_parser(folder: Path) -> Parser:
 def _read_header(folder: Path) -> dict[str, Any]:
     try:
         header = json.loads((folder / _DESCRIPTION).read_bytes())
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise ValueError(f"{_DESCRIPTION} is not JSON: {error}") from error
     if not isinstance(header, dict):
         raise ValueError(f"{_DESCRIPTION} is not a JSON object")
-    if not isinstance(header["format_version"], int):
+    if type(header["format_version"]) is not int or header["format_version"] < 1:
         raise ValueError(f"its format version is {header['format_version']!r}")
     if header["format_version"] > FORMAT_VERSION:
         raise InduceError(
@@ -78,9 +78,17 @@ def _read_header(folder: Path) -> dict[str, Any]:
     return header
 
 
-def _tagging(fields: dict[str, Any]) -> Tagging:
+def _tagging(saved: Any, folder: Path) -> Tagging:
+    if not isinstance(saved, dict):
+        raise ValueError("its tagging is not a JSON object")
+    # To ignore a field would be to read sentences otherwise than in training.
+    if unknown := sorted(saved.keys() - {field.name for field in fields(Tagging)}):
+        raise InduceError(f"the model in {folder} reads tags with {unknown[0]!r}, which needs a newer induce")
+    marks = saved.get("punctuation")
+    if marks is not None and not (isinstance(marks, list) and all(isinstance(tag, str) for tag in marks)):
+        raise ValueError("its punctuation is not a list of tags")
     try:
-        return Tagging(**fields)
+        return Tagging(saved["column"], None if marks is None else tuple(marks))
     except InduceError as error:
         raise ValueError(error) from error
 

@@ -2,14 +2,17 @@
 
 import os
 import stat
-from collections.abc import Collection
+from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from induce._console import warn
+from induce._corpus.corpus import Corpus
 from induce._corpus.releases import find_treebanks
-from induce._corpus.tags import NOUNS, UNIVERSAL_TAGS, VERBS
+from induce._corpus.tags import NOUNS, UNIVERSAL_TAGS, VERBS, are_universal
 from induce._errors import InduceError
-from induce._models.constraints import Constraints
+from induce._models.constraints import Constraints, with_synonyms
 from induce._training.processes import local_engine
 from induce._training.settings import RunSettings
 
@@ -32,8 +35,16 @@ def check_folder(key: str, folder: Path) -> None:
         raise InduceError(f"{key} cannot be {folder}: {nearest} is not a folder that you can write to")
 
 
-def warn_of_idle_constraints(constraints: Constraints, tags: Collection[str], source: Path) -> None:
+def check_constraints(constraints: Constraints, corpus: Corpus, source: Path) -> None:
     """A constraint that names tags which the data lacks would do nothing, unnoticed."""
+    tokens = np.bincount(corpus.tags, minlength=len(corpus.tag_names)).tolist()
+    counts, tags = Counter(dict(zip(corpus.tag_names, tokens, strict=True))), with_synonyms(corpus.tag_names)
+    if not are_universal(counts) and (overrides := _without_universal_tags(constraints, tags)):
+        examples = ", ".join([tag for tag, _ in counts.most_common() if tag not in UNIVERSAL_TAGS][:4])
+        raise InduceError(
+            f"the constraints name universal tags, but {source} has other tags ({examples}); "
+            f"add {' '.join(overrides)} (a list may name the file's own tags)"
+        )
     if constraints.root != "none" and (VERBS | NOUNS).isdisjoint(tags):
         warn(f"constraints.root has no effect: {source} has none of {', '.join(sorted(VERBS | NOUNS))}")
     for key in ("function_words", "must_have_dependent"):
@@ -42,6 +53,15 @@ def warn_of_idle_constraints(constraints: Constraints, tags: Collection[str], so
         absent = named if named.isdisjoint(tags) else named.difference(tags, UNIVERSAL_TAGS)
         if absent:
             warn(f"constraints.{key} names tags that {source} lacks: {', '.join(sorted(absent))}")
+
+
+def _without_universal_tags(constraints: Constraints, tags: set[str]) -> list[str]:
+    """The overrides, as typed in a shell, that leave no constraint on a universal tag which `tags` lacks."""
+    overrides = [] if constraints.root == "none" or {"NOUN", "VERB"} <= tags else ["constraints.root=none"]
+    for key in ("function_words", "must_have_dependent"):
+        if UNIVERSAL_TAGS.intersection(getattr(constraints, key)) - tags:
+            overrides.append(f"'constraints.{key}=[]'")
+    return overrides
 
 
 def _check_file(key: str, path: Path) -> None:

@@ -11,7 +11,7 @@ from induce._corpus.reading import read_sentences
 from induce._corpus.remembering import remembered
 from induce._corpus.sentence import HEAD
 from induce._corpus.tags import Tagging
-from induce._corpus.words import Words
+from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
 from induce._evaluation.baselines import next_word_heads, previous_word_heads
 from induce._evaluation.record import RECORD_FILE, Record
@@ -29,8 +29,10 @@ _LARGEST_KEPT_FILE = 1_000_000  # Bytes. In memory, its sentences take many time
 class HeldOut:
     """Read and checked before training, so that a fault in it wastes no work."""
 
-    def __init__(self, path: Path, tagging: Tagging, max_length: int | None) -> None:
-        self._all = [Words.of(sentence, tagging) for sentence in read_sentences(path)]
+    def __init__(
+        self, path: Path, tagging: Tagging, max_length: int | None, encoding: str | None = None
+    ) -> None:
+        self._all = list(read_words(read_sentences(path, encoding), tagging))
         if not self._all:
             raise InduceError(f"{path} has no sentences")
         self._scored: list[Words] = []
@@ -50,8 +52,8 @@ class HeldOut:
         self._gold = [words.gold_heads() for words in self._scored]
 
     @classmethod
-    def read(cls, path: Path, tagging: Tagging, max_length: int | None) -> Self:
-        return remembered(cls, path, tagging, max_length, most_bytes=_LARGEST_KEPT_FILE)
+    def read(cls, path: Path, tagging: Tagging, max_length: int | None, encoding: str | None = None) -> Self:
+        return remembered(cls, path, tagging, max_length, encoding, most_bytes=_LARGEST_KEPT_FILE)
 
     def scores(self, parser: Parser, engine: Engine) -> dict[str, Any] | None:
         """None if the file has no trees."""

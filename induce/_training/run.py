@@ -10,13 +10,12 @@ from induce._chart.engines import Engine
 from induce._console import say
 from induce._corpus.demo import write_demo
 from induce._corpus.releases import Treebank, find_treebanks
-from induce._corpus.tags import Tagging
 from induce._files import make_folder, write_json
 from induce._models.families import family
 from induce._models.parser import Parser
 from induce._models.protocol import Task
 from induce._models.saving import save_parser
-from induce._training.checks import warn_of_idle_constraints
+from induce._training.checks import check_constraints
 from induce._training.held_out import HeldOut
 from induce._training.history import DevSet, History
 from induce._training.loop import iterate
@@ -65,7 +64,7 @@ def _treebanks(data: DataSettings, folder: Path) -> list[Treebank]:
 def _train(
     treebank: Treebank, settings: RunSettings, engine: Engine, tracker: Tracker, folder: Path
 ) -> dict[str, Any]:
-    data, tagging = settings.data, Tagging(settings.data.tags)
+    data, tagging = settings.data, settings.data.tagging
     task = Task(
         treebank.train,
         tagging,
@@ -74,11 +73,14 @@ def _train(
         settings.optimizer,
         engine,
         settings.seed,
+        data.encoding,
     )
     sentences, tokens = len(task.corpus), len(task.corpus.tags)
-    dev = DevSet.read(treebank.dev, tagging, data.max_test_length) if treebank.dev else None
-    test = HeldOut.read(treebank.test, tagging, data.max_test_length) if treebank.test else None
-    warn_of_idle_constraints(settings.constraints, task.corpus.tag_names, treebank.train)
+    dev = DevSet.read(treebank.dev, tagging, data.max_test_length, data.encoding) if treebank.dev else None
+    test = (
+        HeldOut.read(treebank.test, tagging, data.max_test_length, data.encoding) if treebank.test else None
+    )
+    check_constraints(settings.constraints, task.corpus, treebank.train)
     make_folder(folder)
     say(f"{treebank.name}: training on {sentences:,} sentences, {tokens:,} words")
 

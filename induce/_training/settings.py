@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
+from induce._corpus.encoding_names import known_encoding
+from induce._corpus.tags import Tagging
 from induce._models.constraints import Constraints
 from induce._models.families import FAMILIES, family
 from induce._models.protocol import Decoder
@@ -21,12 +23,28 @@ class DataSettings(Settings):
     dev: Path | None
     test: Path | None
     tags: Literal["upos", "xpos"]
+    punctuation: tuple[str, ...] | None = None
+    encoding: str | None = None
     max_train_length: Count | None
     max_test_length: Count | None
 
     @property
     def is_demo(self) -> bool:
         return self.train is None and self.release is None
+
+    @property
+    def tagging(self) -> Tagging:
+        return Tagging(self.tags, self.punctuation)
+
+    @field_validator("punctuation", mode="before")
+    @classmethod
+    def _split_at_spaces(cls, tags: Any) -> Any:
+        return tags.split() if isinstance(tags, str) else tags
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        return None if name is None else known_encoding(name)
 
     @field_validator("root", "train", "dev", "test")
     @classmethod

@@ -18,14 +18,14 @@ def model(learner):
 @pytest.fixture
 def folder(model, tmp_path):
     folder = tmp_path / "run" / "Irish" / "model"
-    save_parser(Parser(model, Tagging("xpos"), "mbr"), folder)
+    save_parser(Parser(model, Tagging("xpos", (",", ".")), "mbr"), folder)
     return folder
 
 
 def test_round_trip(model, folder):
     loaded = load_parser(folder)
     assert (loaded.tagging, loaded.decoder, loaded.model.tag_names) == (
-        Tagging("xpos"),
+        Tagging("xpos", (",", ".")),
         "mbr",
         model.tag_names,
     )
@@ -42,6 +42,9 @@ def test_round_trip(model, folder):
         ({"family": "unheard_of"}, "needs a newer induce"),
         ({"decoder": "greedy"}, "its decoder is 'greedy'"),
         ({"tagging": {"column": "lemma"}}, "upos or xpos"),
+        ({"tagging": {"column": "upos", "punctuation": ".,"}}, "not a list of tags"),
+        ({"tagging": {"column": "upos", "unheard_of": 1}}, "needs a newer induce"),
+        ({"tagging": []}, "not a JSON object"),
         ({"model": {}}, "lacks 'tags'"),
         ({"model": {"tags": ["NOUN"]}}, "not those of 1 tags"),
         ({"model": {"tags": ["NOUN"] * 6}}, "distinct names"),

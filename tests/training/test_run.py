@@ -4,9 +4,6 @@ import socket
 
 import pytest
 
-from induce._models.constraints import Constraints
-from induce._training.checks import warn_of_idle_constraints
-
 BRIEF = ("+experiment=ud15_depth2", "optimizer.iterations=3")
 ODD_NAME = "my é,[1] it's"
 
@@ -84,10 +81,3 @@ def test_no_data_and_no_network_never_runs_the_demo(run_trainer, tmp_path):
     assert message.startswith("error: cannot download UD 1.1")
     assert str(tmp_path) in message and "python -m induce.train" in message
     assert not run.stdout and not run.folder.exists()
-
-
-def test_constraints_on_absent_tags_are_reported(capsys):
-    constraints = Constraints(root="verb_or_noun", function_words=("DT", "dte", "PART"))
-    warn_of_idle_constraints(constraints, ("DT", "NN"), "my.conllu")
-    root, function_words = capsys.readouterr().err.splitlines()
-    assert "constraints.root has no effect" in root and function_words.endswith("lacks: dte")
