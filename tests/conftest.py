@@ -10,6 +10,9 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# The tests share the cores among processes.
+os.environ["OMP_NUM_THREADS"] = "1"
+
 # wandb.mode=auto obeys this. Tests of wandb ask for wandb.mode=offline.
 os.environ["WANDB_MODE"] = "disabled"
 os.environ["WANDB_ERROR_REPORTING"] = "false"
