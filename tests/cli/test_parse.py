@@ -2,6 +2,7 @@ import subprocess
 import sys
 import time
 
+from induce._cli.main import main
 from tests.corpus.samples import conllu_text, is_tree, run_official
 
 
@@ -35,3 +36,26 @@ def test_output_appears_before_the_input_ends(demo_run, tmp_path):
             assert parse.poll() is None and time.monotonic() < give_up
             time.sleep(0.05)
     assert parse.returncode == 0 and parses.read_bytes().count(b"\n\n") == sentences
+
+
+def test_a_treebank_keeps_all_but_head_and_deprel(demo_run, ud_root, tmp_path):
+    (whole,) = ud_root.glob("ud-treebanks-v2.15/UD_English-EWT/*-test.conllu")
+    gold, parses = tmp_path / "gold.conllu", tmp_path / "parses.conllu"
+    gold.write_bytes(b"\n\n".join(whole.read_bytes().split(b"\n\n")[:200]) + b"\n\n")
+    assert main(["parse", str(demo_run.model), str(gold), "-o", str(parses)]) == 0
+    before, after = (
+        [line.split(b"\t") for line in path.read_bytes().split(b"\n")] for path in (gold, parses)
+    )
+    assert [row[:6] + row[8:] for row in before] == [row[:6] + row[8:] for row in after]
+    run_official("udvalidate", "--lang", "ud", "--level", "2", parses)
+
+
+def test_an_error_leaves_whole_sentences_and_harms_no_file(demo_run, tmp_path, capsys):
+    path = tmp_path / "input.conllu"
+    text = conllu_text("birds/NOUN sing/VERB ./PUNCT") * 4000 + conllu_text("birds/NOUN sing/_")
+    path.write_text(text)
+    assert main(["parse", str(demo_run.model), str(path)]) == 1
+    output, errors = capsys.readouterr()
+    assert output.endswith("\n\n") and "line 16002: the word has no tag" in errors
+    assert main(["parse", str(demo_run.model), str(path), "-o", str(path)]) == 1
+    assert path.read_text() == text and list(tmp_path.iterdir()) == [path]
