@@ -6,6 +6,7 @@ from functools import cache
 from induce._errors import InduceError
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 
 # Every token needs the text of two small numbers, and looking it up is quicker than making it.
 numeral = cache(str)
@@ -13,10 +14,13 @@ numeral = cache(str)
 
 @dataclass(slots=True)
 class Sentence:
-    rows: list[list[str]]  # The ten fields of each syntactic word.
+    rows: list[list[str]]  # The ten fields of each syntactic word, then any that CoNLL-U Plus adds.
     other_lines: list[tuple[int, str]]  # Comments, ranges and empty nodes, each after that many words.
     source: str
     line: int  # Of the first word, counted from 1.
+    on_one_line: bool = False  # In the file, as with word/TAG.
+    layout: tuple[int, ...] | None = None  # For CoNLL-U Plus, each column's place in a row.
+    closing_comments: tuple[str, ...] = ()  # After the last sentence of a file.
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -27,6 +31,8 @@ class Sentence:
 
     def location(self, position: int = 0) -> str:
         """The file and line of the word at a 0-based position, to begin a message with."""
+        if self.on_one_line:
+            return f"{self.source}, line {self.line}, word {position + 1}"
         lines_between = sum(0 < words_before <= position for words_before, _ in self.other_lines)
         return f"{self.source}, line {self.line + position + lines_between}"
 

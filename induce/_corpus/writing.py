@@ -2,17 +2,26 @@
 
 from collections.abc import Sequence
 
-from induce._corpus.sentence import DEPREL, HEAD, Sentence, numeral
+from induce._corpus.sentence import COLUMNS, DEPREL, HEAD, Sentence, numeral
+from induce._errors import InduceError
 
 
 def format_sentence(sentence: Sentence, heads: Sequence[int], deprels: Sequence[str]) -> str:
     """The sentence's lines and the blank line after them, with nothing changed but HEAD and DEPREL."""
-    lines = []
+    lines, layout = [], sentence.layout
+    if layout:
+        _check_room(sentence, layout)
     for row, head, deprel in zip(sentence.rows, heads, deprels, strict=True):
         fields = row.copy()
         fields[HEAD] = numeral(head)
         fields[DEPREL] = deprel
-        lines.append("\t".join(fields))
+        lines.append("\t".join([fields[place] for place in layout] if layout else fields))
     for words_before, line in reversed(sentence.other_lines):
         lines.insert(words_before, line)
-    return "\n".join(lines) + "\n\n"
+    return "\n".join([*lines, "", *sentence.closing_comments, ""])
+
+
+def _check_room(sentence: Sentence, layout: tuple[int, ...]) -> None:
+    for place, name in enumerate(COLUMNS):
+        if place not in layout and any(row[place] != "_" for row in sentence.rows):
+            raise InduceError(f"{sentence.source} has no {name} column to write to; add one to the file")

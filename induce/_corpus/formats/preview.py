@@ -1,0 +1,54 @@
+"""The start of an input, for formats to look at before one of them reads it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain
+
+from induce._corpus import limits
+from induce._corpus.decoding import Lines
+
+
+class Preview:
+    """Reads no further than it is asked to, so that a pipe is not kept waiting."""
+
+    def __init__(self, lines: Lines, source: str) -> None:
+        self.source = source
+        self._unseen = lines
+        self._seen: list[tuple[int, str]] = []
+        self._ahead = self._look_ahead()
+        self.comments: list[str] = []  # Those before `first`.
+        self.number, self.first = 0, ""  # The first line that is neither blank nor begins with #.
+        for number, line in self._ahead:
+            if line.lstrip().startswith("#"):
+                self.comments.append(line)
+            elif line.strip():
+                self.number, self.first = number, line
+                break
+
+    @cached_property
+    def block(self) -> list[str]:
+        """From `first` to the next blank line, without the lines that begin with #."""
+        block = [self.first] if self.first else []
+        for _, line in self._ahead:
+            if not line.strip():
+                break
+            if not line.lstrip().startswith("#"):
+                block.append(line)
+        return block
+
+    def lines(self) -> Lines:
+        """The whole input, but for repeated blank lines at its start."""
+        return chain(self._seen, self._unseen)
+
+    def _look_ahead(self) -> Iterator[tuple[int, str]]:
+        characters, after_blank = 0, True
+        for number, line in self._unseen:
+            blank = not line.strip()
+            if not (blank and after_blank):
+                self._seen.append((number, "" if blank else line))
+                characters += len(self._seen[-1][1])
+                yield number, line
+                # Blank lines may stand between the comments.
+                if len(self._seen) > 2 * limits.OTHER_LINES or characters > limits.SENTENCE_CHARACTERS:
+                    return
+            after_blank = blank

@@ -1,0 +1,112 @@
+"""What every format comes down to: numbered rows of tab-separated fields, in blocks between blank lines."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+from induce._corpus import limits
+from induce._corpus.decoding import Lines
+from induce._corpus.sentence import Sentence
+from induce._errors import InduceError
+
+RANGE_OR_EMPTY_NODE = re.compile(r"[0-9]+[-.][0-9]+")
+DECLARATION = re.compile(r"#\s*global\.columns\s*=(.*)")
+SPACES = re.compile(r"[ \t]+")  # Other white space occurs inside words.
+
+# The ID that follows each count of words. None follows the last, so the limit costs no test of its own.
+_NEXT_ID = (*map(str, range(1, limits.WORDS + 1)), None)
+
+
+def read_table(
+    lines: Lines, source: str, columns: Sequence[str], declared: Sequence[str] | None = None
+) -> Iterator[Sentence]:
+    """Sentences whose rows have these columns, of which one is ID. A file may declare no others."""
+    width, id_column = len(columns), columns.index("ID")
+    rows: list[list[str]] = []
+    other_lines: list[tuple[int, str]] = []
+    finished = None  # It waits for the next word, since comments at the end of the file go with it.
+    first_line = characters = stray_line = 0
+    for number, line in lines:
+        characters += len(line)
+        if characters > limits.SENTENCE_CHARACTERS:
+            raise _beyond(source, number, limits.SENTENCE_CHARACTERS, "characters")
+        fields = line.split("\t")
+        if len(fields) != width or fields[id_column] != _NEXT_ID[len(rows)]:
+            text = line.strip()
+            if not text:
+                if rows:
+                    finished = Sentence(rows, other_lines, source, first_line)
+                    rows, other_lines, characters, stray_line = [], [], 0, 0
+                elif stray_line:
+                    break
+                else:  # Comments that stand alone wait for the next sentence.
+                    characters -= len(line)
+                continue
+            if len(fields) >= width:
+                _remove_padding(fields, width, id_column)
+            word_id = fields[id_column] if len(fields) == width else ""
+            if word_id != _NEXT_ID[len(rows)]:
+                if word_id and RANGE_OR_EMPTY_NODE.fullmatch(word_id):
+                    line, stray_line = "\t".join(fields), number
+                elif text[0] != "#" or word_id.isdigit():
+                    raise _fault(fields, columns, len(rows), source, number)
+                elif "global.columns" in line:
+                    _check_declaration(text, declared or columns, f"{source}, line {number}")
+                if len(other_lines) == limits.OTHER_LINES:
+                    raise _beyond(source, number, limits.OTHER_LINES, "comments, ranges and empty nodes")
+                other_lines.append((len(rows), line if word_id else line.lstrip()))
+                continue
+        if not rows:
+            first_line = number
+            if finished is not None:
+                yield finished
+        rows.append(fields)
+    if rows:
+        yield Sentence(rows, other_lines, source, first_line)
+    elif stray_line:
+        raise InduceError(f"{source}, line {stray_line}: a range or an empty node in a sentence of no words")
+    elif finished is None:
+        raise InduceError(f"{source} has no sentences: it is empty, or holds only comments")
+    else:
+        finished.closing_comments = tuple(line for _, line in other_lines)
+        yield finished
+
+
+def with_ids(lines: Lines, is_comment: Callable[[str], bool]) -> Lines:
+    """Puts an ID column before rows that have none."""
+    count = 0
+    for number, line in lines:
+        if not line.strip():
+            count = 0
+        elif not is_comment(line):
+            count += 1
+            line = f"{count}\t{line}"
+        yield number, line
+
+
+def _remove_padding(fields: list[str], width: int, id_column: int) -> None:
+    """Editors and spreadsheets leave tabs after a row, and spaces before it."""
+    while len(fields) > width and not fields[-1].strip():
+        fields.pop()
+    fields[id_column] = fields[id_column].strip()
+
+
+def _check_declaration(comment: str, columns: Sequence[str], location: str) -> None:
+    if (found := DECLARATION.match(comment)) and found[1].split() != list(columns):
+        raise InduceError(f"{location}: global.columns differs from the columns that the file began with")
+
+
+def _beyond(source: str, number: int, limit: int, things: str) -> InduceError:
+    return InduceError(f"{source}, line {number}: the sentence has more than the limit of {limit:,} {things}")
+
+
+def _fault(fields: list[str], columns: Sequence[str], words: int, source: str, number: int) -> InduceError:
+    """Why a line is not the next word."""
+    if len(fields) != len(columns):
+        cause = f"expected {len(columns)} tab-separated columns, found {len(fields)}"
+    elif (found := fields[columns.index("ID")]) == "1":
+        cause = "a new sentence starts with no blank line before it"
+    elif words == limits.WORDS:
+        return _beyond(source, number, limits.WORDS, "words")
+    else:
+        cause = f"expected word ID {words + 1}, found {found[:20]!r}"
+    return InduceError(f"{source}, line {number}: {cause}")

@@ -1,0 +1,99 @@
+"""Words with one tag each, which goes in UPOS: `word/TAG` lines, and two columns."""
+
+import re
+from collections.abc import Iterator
+
+from induce._corpus.decoding import Lines
+from induce._corpus.formats.naming import with_names
+from induce._corpus.formats.preview import Preview
+from induce._corpus.formats.table import SPACES, read_table, with_ids
+from induce._corpus.sentence import Sentence
+from induce._corpus.tags import UNIVERSAL_TAGS
+from induce._errors import InduceError
+
+_WORD_AND_TAG = re.compile(r"(.+)/([^/]+|/)")  # The last slash divides them.
+_UPPER_CASE_TAG = re.compile(r"[!-`{-~]+")  # ASCII, but for a to z.
+
+
+def looks_like_tag(field: str) -> bool:
+    """For where nothing else tells a tag from a word."""
+    return field.upper() in UNIVERSAL_TAGS or (bool(_UPPER_CASE_TAG.fullmatch(field)) and not field.isdigit())
+
+
+def recognize_slashes(preview: Preview) -> Iterator[Sentence] | None:
+    if not any(map(_is_slashed, [preview.first] if preview.first else preview.comments)):
+        return None
+    return with_names(_sentences(_rows_of_slashes(preview.lines(), preview.source), preview.source, True))
+
+
+def recognize_pairs(preview: Preview) -> Iterator[Sentence] | None:
+    block = preview.block or [line for line in preview.comments if not _is_comment_among_pairs(line)]
+    pairs = [fields for fields in map(_pair, block) if len(fields) == 2]
+    if not pairs or 2 * len(pairs) < len(block):
+        return None
+    numbered = all(word == str(number) for number, (word, _) in enumerate(pairs, 1))
+    # Without tabs these may be lines of plain text, and with numbers they may be IDs and words.
+    doubtful = numbered or "\t" not in block[0].strip()
+    if doubtful and 2 * sum(looks_like_tag(tag) for _, tag in pairs) <= len(pairs):
+        return None
+    lines = with_ids(_rows_of_pairs(preview.lines(), preview.source), lambda line: "\t" not in line)
+    return with_names(_sentences(lines, preview.source, False))
+
+
+def _sentences(lines: Lines, source: str, on_one_line: bool) -> Iterator[Sentence]:
+    for sentence in read_table(lines, source, ("ID", "FORM", "UPOS")):
+        sentence.rows = [[number, form, "_", tag, *"______"] for number, form, tag in sentence.rows]
+        sentence.on_one_line = on_one_line
+        yield sentence
+
+
+def _tokens(line: str) -> list[str]:
+    return SPACES.split(line.strip(" \t"))
+
+
+def _is_comment_among_slashes(line: str) -> bool:
+    """`#/SYM` starts a sentence, and `# and/or` a comment."""
+    return line.lstrip().startswith("#") and not _WORD_AND_TAG.fullmatch(_tokens(line)[0])
+
+
+def _is_slashed(line: str) -> bool:
+    tagged = [bool(_WORD_AND_TAG.fullmatch(token)) for token in _tokens(line)]
+    return 2 * sum(tagged) > len(tagged) and not _is_comment_among_slashes(line)
+
+
+def _rows_of_slashes(lines: Lines, source: str) -> Lines:
+    for number, line in lines:
+        if _is_comment_among_slashes(line):
+            yield number, line
+        elif line.strip():
+            for count, token in enumerate(_tokens(line), 1):
+                if not (found := _WORD_AND_TAG.fullmatch(token)):
+                    raise InduceError(f"{source}, line {number}: expected word/TAG, found {token[:40]!r}")
+                yield number, f"{count}\t{found[1]}\t{found[2]}"
+            yield number, ""
+
+
+def _pair(line: str) -> list[str]:
+    line = line.strip(" \t")
+    return [field.strip(" ") for field in line.split("\t") if field] if "\t" in line else _tokens(line)
+
+
+def _is_comment_among_pairs(line: str) -> bool:
+    """`#`, or a hashtag, is a word if a tag follows it."""
+    fields = _pair(line)
+    if not fields[0].startswith("#"):
+        return False
+    return len(fields) != 2 or " " in fields[0] or not ("\t" in line.strip() or looks_like_tag(fields[1]))
+
+
+def _rows_of_pairs(lines: Lines, source: str) -> Lines:
+    """Words come out with a tab, and comments without."""
+    for number, line in lines:
+        if not line.strip() or _is_comment_among_pairs(line):
+            yield number, line.replace("\t", " ").strip()
+        elif len(fields := _pair(line)) == 2:
+            yield number, "\t".join(fields)
+        else:
+            raise InduceError(
+                f"{source}, line {number}: expected 2 columns, a word and its tag, found {len(fields)}"
+            )

@@ -1,0 +1,7 @@
+"""The most that an input may hold. Each is far above real use, and bounds the memory of reading."""
+
+WORDS = 1_000  # In a sentence.
+OTHER_LINES = 10_000  # Comments, ranges and empty nodes in a sentence.
+SENTENCE_CHARACTERS = 2_000_000
+LINE_CHARACTERS = 100_000
+XZ_MEMORY = 128 * 2**20  # Bytes. `xz -9` needs half of it.
