@@ -9,17 +9,23 @@ from typing import Any
 from induce._chart.engines import Engine
 from induce._console import say
 from induce._corpus.demo import write_demo
+from induce._corpus.opening import corpus_name
 from induce._corpus.releases import Treebank, find_treebanks
-from induce._files import make_folder, write_json
+from induce._errors import InduceError
+from induce._files import make_folder, remove_unfinished, write_json
 from induce._models.families import family
 from induce._models.parser import Parser
 from induce._models.protocol import Task
 from induce._models.saving import save_parser
+from induce._training.checkpoints import Checkpoints
 from induce._training.checks import check_constraints
+from induce._training.divergence import WatchedEngine
+from induce._training.folder import locked
 from induce._training.held_out import HeldOut
 from induce._training.history import DevSet, History
 from induce._training.loop import iterate
 from induce._training.processes import Place, local_engine
+from induce._training.provenance import RUN, Provenance, versions
 from induce._training.settings import DataSettings, RunSettings
 from induce._training.tracking import Tracker, tracking
 
@@ -29,15 +35,29 @@ _AVERAGED_SCORES = ("uas", "undirected", "ned", "root")
 def run(
     settings: RunSettings, folder: Path, group: str | None = None, name: str | None = None
 ) -> dict[str, Any]:
-    """Returns what it wrote to results.json. wandb knows a sweep by `group`, and its job by `name`."""
-    with tracking(settings, folder, group, name) as tracker:
-        engine = _engine(settings)
-        treebanks = {
-            treebank.name: _train(treebank, settings, engine, tracker, folder / treebank.name)
-            for treebank in _treebanks(settings.data, folder)
+    """Goes on from whatever the folder holds, and returns what it wrote to results.json.
+
+    wandb knows a sweep by `group`, and its job by `name`.
+    """
+    with locked(folder), tracking(settings, folder, group, name) as tracker:
+        remove_unfinished(folder)
+        begun = Provenance.read(folder) if (folder / RUN).exists() else Provenance.begin(settings, folder)
+        begun.warn_of_other_versions()
+        engine, treebanks = _engine(settings), _treebanks(settings.data, folder)
+        begun.pin_data(treebanks, folder)
+        entries = {}
+        for treebank in treebanks:
+            checkpoints = Checkpoints(folder / treebank.name, begun.id, settings.checkpoint.seconds)
+            if entry := checkpoints.finished_results():
+                say(f"{treebank.name}: finished earlier")
+            entries[treebank.name] = entry or _train(treebank, settings, engine, tracker, checkpoints)
+        results = {
+            "treebanks": entries,
+            "mean": _mean(list(entries.values())),
+            "settings": settings.model_dump(mode="json"),
+            "versions": versions(),
+            "data_sha256": begun.data_sha256,
         }
-        mean = _mean(list(treebanks.values()))
-        results = {"treebanks": treebanks, "mean": mean, "settings": settings.model_dump(mode="json")}
         write_json(folder / "results.json", results)
         tracker.results(results)
     return results
@@ -54,7 +74,7 @@ def _engine(settings: RunSettings) -> Engine:
 
 def _treebanks(data: DataSettings, folder: Path) -> list[Treebank]:
     if data.train is not None:
-        return [Treebank(data.train.stem, data.train, data.dev, data.test)]
+        return [Treebank(corpus_name(data.train), data.train, data.dev, data.test)]
     if data.release is not None:
         return find_treebanks(data.root, data.release, data.treebanks)
     say("No data was named, so this run uses the synthetic demo corpus.")
@@ -62,8 +82,9 @@ def _treebanks(data: DataSettings, folder: Path) -> list[Treebank]:
 
 
 def _train(
-    treebank: Treebank, settings: RunSettings, engine: Engine, tracker: Tracker, folder: Path
+    treebank: Treebank, settings: RunSettings, engine: Engine, tracker: Tracker, checkpoints: Checkpoints
 ) -> dict[str, Any]:
+    folder = checkpoints.path.parent
     data, tagging = settings.data, settings.data.tagging
     task = Task(
         treebank.train,
@@ -71,7 +92,7 @@ def _train(
         data.max_train_length,
         settings.constraints,
         settings.optimizer,
-        engine,
+        WatchedEngine(engine),
         settings.seed,
         data.encoding,
     )
@@ -82,18 +103,25 @@ def _train(
     )
     check_constraints(settings.constraints, task.corpus, treebank.train)
     make_folder(folder)
+    for place in (folder, folder / "model"):
+        remove_unfinished(place)
     say(f"{treebank.name}: training on {sentences:,} sentences, {tokens:,} words")
 
     start = time.perf_counter()
-    learner = family(settings.family).start_learning(settings.model, task)
+    try:
+        learner = family(settings.family).start_learning(settings.model, task)
+    except FloatingPointError as error:
+        raise InduceError(f"{treebank.name}: {error} before the first iteration") from error
     start_seconds = time.perf_counter() - start
 
     def dev_uas() -> float | None:
         return dev.uas(Parser(learner.model(), tagging, settings.decoder), engine) if dev else None
 
     history = History(tokens, dev_uas, settings.dev_every, partial(tracker.iteration, treebank.name))
-    for measurements, seconds in iterate(learner, treebank.name):
-        history.add(measurements, seconds)
+    checkpoints.restore(learner, history)
+    if resumed_from := len(history.rows):
+        say(f"{treebank.name}: going on from iteration {resumed_from}")
+    iterate(learner, history, checkpoints, treebank.name)
     parser = Parser(learner.model(), tagging, settings.decoder)
     results = {
         "train_sentences": sentences,
@@ -102,18 +130,20 @@ def _train(
         **learner.results(),
         "iterations": len(history.rows),
         "train_seconds": start_seconds + history.seconds,
-        "resumed_from_iteration": 0,
+        "resumed_from_iteration": resumed_from,
         "engine": engine.name,
         "supervised": parser.model.supervised,
     }
-    save_parser(parser, folder / "model")
-    if dev and (scores := dev.scores(parser, engine)):
-        results["dev"] = scores
-        history.end_with(scores["uas"])
-    write_json(folder / "history.json", history.rows)
-    if test and (scores := test.write_parses(parser, engine, folder / "test.conllu")):
-        results |= {"test": scores, "baselines": test.baselines}
-    tracker.model(treebank.name, parser.model, folder / "model")
+    with checkpoints.saved_if_stopped(learner, history):
+        save_parser(parser, folder / "model")
+        if dev and (scores := dev.scores(parser, engine)):
+            results["dev"] = scores
+            history.end_with(scores["uas"])
+        write_json(folder / "history.json", history.rows)
+        if test and (scores := test.write_parses(parser, engine, folder / "test.conllu")):
+            results |= {"test": scores, "baselines": test.baselines}
+        tracker.model(treebank.name, parser.model, folder / "model")
+    checkpoints.finish(results)
     return results
 
 
