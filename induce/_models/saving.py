@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from safetensors import SafetensorError
 
 from induce._corpus.tags import Tagging
 from induce._errors import InduceError
-from induce._files import atomic_writer, make_folder, write_json
+from induce._files import json_bytes, make_folder, write_together
 from induce._models.families import FAMILIES, family
 from induce._models.parser import Parser
 from induce._models.protocol import Saved
@@ -25,8 +26,6 @@ def save_parser(parser: Parser, folder: Path) -> None:
     description, arrays = parser.model.saved()
     weights = safetensors.numpy.save({name: np.ascontiguousarray(array) for name, array in arrays.items()})
     make_folder(folder)
-    with atomic_writer(folder / _WEIGHTS, binary=True) as output:
-        output.write(weights)
     header = {
         "format_version": FORMAT_VERSION,
         "family": parser.model.family,
@@ -36,7 +35,7 @@ def save_parser(parser: Parser, folder: Path) -> None:
         "weights_sha256": hashlib.sha256(weights).hexdigest(),
         "model": description,
     }
-    write_json(folder / _DESCRIPTION, header)
+    write_together({folder / _WEIGHTS: weights, folder / _DESCRIPTION: json_bytes(header)})
 
 
 def load_parser(folder: Path) -> Parser:
@@ -71,6 +70,8 @@ def _read_header(folder: Path) -> dict[str, Any]:
             f"the model in {folder} has format version {header['format_version']}, from a newer induce; "
             f"this one reads up to version {FORMAT_VERSION}, so upgrade it"
         )
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", header["family"] if isinstance(header["family"], str) else ""):
+        raise ValueError(f"its family is {header['family']!r}")
     if header["family"] not in FAMILIES:
         raise InduceError(f"the model in {folder} is a {header['family']!r}, which needs a newer induce")
     if header["decoder"] not in ("viterbi", "mbr"):

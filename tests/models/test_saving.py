@@ -40,6 +40,7 @@ def test_round_trip(model, folder):
         ({"format_version": FORMAT_VERSION + 1}, "from a newer induce"),
         ({"format_version": "one"}, "its format version is 'one'"),
         ({"family": "unheard_of"}, "needs a newer induce"),
+        ({"family": None}, "damaged: its family is None"),
         ({"decoder": "greedy"}, "its decoder is 'greedy'"),
         ({"tagging": {"column": "lemma"}}, "upos or xpos"),
         ({"tagging": {"column": "upos", "punctuation": ".,"}}, "not a list of tags"),
