@@ -37,7 +37,8 @@ class Dmv:
         return _as_trees(heads, data.corpus)
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
-        data, found = Constrained.free(self._corpus(sentences)), {}
+        data = Constrained.free(self._corpus(sentences))
+        found: dict[int, Posterior] = {}
         for chosen in data.by_length():
             batch = data.batch(self._open_grammar, chosen)
             results = zip(chosen, batch.lengths, *engine.marginals(batch, data.bound), strict=True)
