@@ -7,16 +7,13 @@ from collections.abc import Iterator
 from itertools import chain
 
 from induce._corpus import limits
+from induce._corpus.encoding_names import known_encoding
 from induce._errors import InduceError
 
 Lines = Iterator[tuple[int, str]]  # Each with its number, counted from 1, and without its line end.
 
-_WIDE_ENCODINGS = (
-    "UTF-32-LE",
-    "UTF-32-BE",
-    "UTF-16-LE",
-    "UTF-16-BE",
-)  # The first's mark starts as the third's.
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_WIDE_ENCODINGS = ("UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE")
 _MARK = "\ufeff"
 _MARKS_AT_LINE_STARTS = re.compile(f"^{_MARK}+", re.MULTILINE)  # Joined files have them in the middle too.
 _PRINTABLE_ASCII = re.compile(r"[\t\n\r -~]")
@@ -24,7 +21,7 @@ _LEAST_ASCII_SHARE = 1 / 8  # Tags and separators are ASCII in any language.
 
 # Bad bytes become a surrogate, which no text holds, so that their line can be named.
 _MARK_BAD_BYTES = "induce.mark"
-codecs.register_error(_MARK_BAD_BYTES, lambda error: ("\udc80", error.end))  # type: ignore[attr-defined]
+codecs.register_error(_MARK_BAD_BYTES, lambda error: ("\udc80", error.end))
 
 
 def decode_lines(pieces: Iterator[bytes], encoding: str | None, source: str) -> Lines:
@@ -38,9 +35,9 @@ def _choose_encoding(start: bytes, named: str | None) -> str:
     """What the file itself shows comes first, since one option serves all the files of a command."""
     if named is not None:
         try:
-            b"\n\0\0\0".decode(named, _MARK_BAD_BYTES)
-        except (LookupError, ValueError):
-            raise InduceError(f"unknown text encoding {named!r}; try one such as cp1252 or koi8-r") from None
+            known_encoding(named)
+        except ValueError as error:
+            raise InduceError(str(error)) from None
     for encoding in ("UTF-8", *_WIDE_ENCODINGS):
         if start.startswith(_MARK.encode(encoding)):
             return encoding
@@ -52,8 +49,11 @@ def _choose_encoding(start: bytes, named: str | None) -> str:
 
 
 def _ascii_share(start: bytes, encoding: str) -> float:
-    text = start.decode(encoding, "replace")
-    return 0 if "\0" in text else len(_PRINTABLE_ASCII.findall(text)) / len(text)
+    try:
+        text = codecs.getincrementaldecoder(encoding)().decode(start)  # It may end inside a character.
+    except UnicodeDecodeError:
+        return 0
+    return 0 if not text or "\0" in text else len(_PRINTABLE_ASCII.findall(text)) / len(text)
 
 
 def _batches(pieces: Iterator[bytes], encoding: str, source: str) -> Iterator[list[str]]:

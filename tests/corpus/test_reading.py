@@ -53,31 +53,40 @@ def test_words_know_their_lines(read_text):
         f"\n\n{RICH}\n\n{RICH}\n",
         (RICH * 2).replace("\n\n", "\n \t\n"),
         (RICH * 2).replace("go\n", "go\n\n"),
+        (RICH * 2).replace("_\n", "_\t\t\n"),
     ],
-    ids=["marks", "crlf", "cr", "unfinished", "blank-lines", "spaces", "comment-alone"],
+    ids=["marks", "crlf", "cr", "unfinished", "blank-lines", "spaces", "comment-alone", "trailing-tabs"],
 )
 def test_other_ways_to_save_a_file_read_the_same(read_text, saved):
     assert rewrite(read_text(saved)) == RICH * 2
 
 
-def test_comments_after_the_last_sentence_are_reported(read_text, capsys):
-    assert len(read_text(TWO_WORDS + "# the end\n")) == 1
-    assert "left out 1 line" in capsys.readouterr().err
+def test_comments_after_the_last_sentence_are_kept(read_text):
+    assert rewrite(read_text(RICH * 2 + "# the\n\n# end")) == RICH * 2 + "# the\n# end\n"
 
 
 @pytest.mark.parametrize(
     ("contents", "message"),
     [
-        (TWO_WORDS + "1\tword\tNOUN\n", "line 4: expected the 10 tab-separated columns of CoNLL-U, found 3"),
+        (TWO_WORDS + "1\tword\tNOUN\n", "line 4: expected 10 tab-separated columns, found 3"),
         (TWO_WORDS.replace("2\tsing", "3\tsing"), "line 2: expected word ID 2, found '3'"),
         (TWO_WORDS[:-1] + TWO_WORDS, "line 3: a new sentence starts with no blank line"),
         (TWO_WORDS.replace("sing", "piñón").encode("latin-1"), "line 2: not UTF-8"),
-        (TWO_WORDS.encode("utf-16"), "line 1: not UTF-8"),
-        (TWO_WORDS.encode("utf-16-le"), "line 1: not UTF-8"),
+        ("1\tBirds\t_\tNOUN\t_\t_\t2\tdep\n" + TWO_WORDS.split("\n")[1], "line 1: expected 10 .* found 8"),
+        (TWO_WORDS.replace("1\tBirds", "x\tBirds"), "line 1: expected word ID 1, found 'x'"),
+        (TWO_WORDS + "1-2" + "\t_" * 9 + "\n\n" + TWO_WORDS, "line 4: a range or an empty node"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\1\0\0\0\1", "line 1: binary data"),
+        (TWO_WORDS + "\0" * 9, "line 4: binary data"),
     ],
 )
 def test_bad_input_names_file_line_and_cause(read_text, contents, message):
     with pytest.raises(InduceError, match=f"input.conllu, {message}"):
+        read_text(contents)
+
+
+@pytest.mark.parametrize("contents", ["", "\ufeff", "\n \n", "# a comment\n\n"])
+def test_a_file_without_sentences_is_named(read_text, contents):
+    with pytest.raises(InduceError, match=r"input\.conllu has no sentences"):
         read_text(contents)
 
 

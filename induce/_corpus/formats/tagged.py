@@ -36,8 +36,18 @@ def recognize_pairs(preview: Preview) -> Iterator[Sentence] | None:
     doubtful = numbered or "\t" not in block[0].strip()
     if doubtful and 2 * sum(looks_like_tag(tag) for _, tag in pairs) <= len(pairs):
         return None
+    _check_pairs(pairs, f"{preview.source}, line {preview.number or 1}")
     lines = with_ids(_rows_of_pairs(preview.lines(), preview.source), lambda line: "\t" not in line)
     return with_names(_sentences(lines, preview.source, False))
+
+
+def _check_pairs(pairs: list[list[str]], location: str) -> None:
+    """Two slips of a spreadsheet that would otherwise pass for a strange tag set."""
+    swapped = sum(word in UNIVERSAL_TAGS and not looks_like_tag(tag) for word, tag in pairs)
+    if swapped > max(1, len(pairs) / 2):
+        raise InduceError(f"{location}: the tags come before the words; swap the two columns")
+    if all(len(tag) > 2 and tag[0] == tag[-1] == '"' for _, tag in pairs):
+        raise InduceError(f"{location}: the tags are in quotes; save the file without quoting")
 
 
 def _sentences(lines: Lines, source: str, on_one_line: bool) -> Iterator[Sentence]:
