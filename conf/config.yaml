@@ -37,6 +37,10 @@ threads: null
 memory_budget: 1024
 seed: 0
 dev_every: 20
+resume: null
+
+checkpoint:
+  seconds: 60
 
 wandb:
   mode: auto

@@ -6,8 +6,8 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -68,9 +68,39 @@ def _open(path: Path, mode: str, binary: bool) -> IO[Any]:
     return path.open(mode + "b") if binary else path.open(mode, encoding="utf-8", newline="\n")
 
 
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """No file is replaced until all are on the disk."""
+    with ExitStack() as stack:
+        for path, contents in files.items():
+            output = stack.enter_context(atomic_writer(path, binary=True))
+            output.write(contents)
+            output.flush()
+            os.fsync(output.fileno())
+
+
+def json_bytes(value: object) -> bytes:
+    text = json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return text.encode(errors="backslashreplace")  # A path need not be valid Unicode.
+
+
 def write_json(path: Path, value: object) -> None:
-    with atomic_writer(path) as output:
-        output.write(json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+    with atomic_writer(path, binary=True) as output:
+        output.write(json_bytes(value))
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except OSError as error:
+        raise InduceError(f"cannot read {path}: {error.strerror}") from error
+    except (ValueError, RecursionError) as error:
+        raise InduceError(f"{path} is not JSON: {error}") from error
+
+
+def remove_unfinished(folder: Path) -> None:
+    """Deletes the temporary files of writers that were killed. No writer may be at work there."""
+    for path in folder.glob(f".*.{'[0-9a-f]' * 8}.tmp"):
+        path.unlink()
 
 
 def make_folder(folder: Path) -> None:

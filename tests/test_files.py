@@ -4,7 +4,7 @@ import stat
 import pytest
 
 from induce import InduceError
-from induce._files import atomic_writer
+from induce._files import atomic_writer, write_together
 
 
 def test_a_file_changes_only_once_the_block_succeeds(tmp_path):
@@ -51,3 +51,13 @@ def test_a_dash_is_standard_output(capsys):
     with atomic_writer("-") as stream:
         stream.write("né\n")
     assert capsys.readouterr().out == "né\n"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_files_written_together_all_stay_if_one_meets_a_full_disk(tmp_path, order):
+    kept, full = tmp_path / "kept", tmp_path / "full"
+    kept.write_text("old")
+    full.symlink_to("/dev/full")
+    with pytest.raises(InduceError, match="full: No space left"):
+        write_together(dict.fromkeys([kept, full][::order], b"new"))
+    assert kept.read_text() == "old" and len(list(tmp_path.iterdir())) == 2

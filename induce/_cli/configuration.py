@@ -51,14 +51,14 @@ class Plan(NamedTuple):
 
 def make_plan(arguments: Sequence[str], sweeping: bool, composer: Composer) -> Plan:
     """Raises for a bad setting in any job. An experiment can make a sweep of what was not one."""
-    first = [_choices(each, sweeping=True)[0] for each in quote_text_values(arguments, sweeping)]
+    first = [choices(each, sweeping=True)[0] for each in quote_text_values(arguments, sweeping)]
     config = composer.shared(first)
     sweeping = sweeping or "grids" in config or config.hydra.mode == RunMode.MULTIRUN
     typed = quote_text_values(arguments, sweeping)
     jobs = []
     for grid in _grids(config) if sweeping else [[]]:
         # The command line comes last, so it replaces what the grid says of the same key.
-        axes = {each.partition("=")[0]: _choices(each, sweeping) for each in (*grid, *typed)}
+        axes = {each.partition("=")[0]: choices(each, sweeping) for each in (*grid, *typed)}
         jobs += [(list(point), settings_of(composer.job(point))) for point in product(*axes.values())]
     return Plan(config, sweeping, jobs)
 
@@ -75,18 +75,25 @@ def _grids(config: DictConfig) -> list[list[str]]:
     return [quote_text_values([*shared, *map(str, grid)], sweeping=True) for grid in grids]
 
 
-def settings_of(config: DictConfig) -> RunSettings:
+def values_of(config: DictConfig) -> dict[str, Any]:
     try:
         values: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-        values.pop("grids", None)
-        return RunSettings.model_validate(values)
     except OmegaConfBaseException as error:
         raise InduceError(f"{error.full_key}: {str(error).splitlines()[0]}") from error
+    values.pop("grids", None)
+    return values
+
+
+def settings_of(config: DictConfig) -> RunSettings:
+    values = values_of(config)
+    try:
+        return RunSettings.model_validate(values)
     except ValidationError as error:
         raise InduceError(explain(error.errors()[0], values)) from error
 
 
-def _choices(override: str, sweeping: bool) -> list[str]:
+def choices(override: str, sweeping: bool) -> list[str]:
+    """One override for each of its values."""
     try:
         parsed = OverridesParser.create().parse_overrides([override])[0]
     except HydraException as error:

@@ -1,34 +1,54 @@
 """How every command ends: one line for an error that is the user's to mend, and no traceback."""
 
 import os
+import signal
 import sys
 from collections.abc import Callable
 
 from induce._console import say
 from induce._errors import InduceError
 
-# As a shell reports a process that SIGINT or SIGPIPE ended.
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
+# A shell reports a process that a signal ended as this plus the signal's number.
+_SIGNALLED = 128
+_PIPE_CLOSED = 141
 
 
 def exit_status(command: Callable[[], None]) -> int:
     try:
-        command()
-    except InduceError as error:
-        say(f"error: {error}")
-        _drop_unwritable_output()
-        return 1
+        _run_and_flush(command)
     except BrokenPipeError:
         _drop_unwritable_output()
         return _PIPE_CLOSED
-    except KeyboardInterrupt:
-        return _INTERRUPTED
+    except (InduceError, OSError) as error:
+        say(f"error: {_cause(error)}")
+        _drop_unwritable_output()
+        return 1
+    except KeyboardInterrupt as stop:
+        return _SIGNALLED + getattr(stop, "number", signal.SIGINT)
     return 0
 
 
-def _drop_unwritable_output() -> None:
-    """Python flushes standard output on exit, and would report the same failure again."""
+def _run_and_flush(command: Callable[[], None]) -> None:
     try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        command()
+    except SystemExit as ending:
+        if isinstance(ending.__context__, BrokenPipeError):  # Rich's answer to a closed standard error.
+            raise ending.__context__ from None
+        if ending.code:
+            raise
+    sys.stdout.flush()
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
+
+
+def _drop_unwritable_output() -> None:
+    """Python flushes both streams on exit, and would report the same failure again."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -15,6 +15,7 @@ from induce._files import atomic_writer, make_folder
 from induce._reporting.collecting import ERROR, RESULTS
 from induce._reporting.labels import flatten, labels
 from induce._training.processes import Place, sharing_cores
+from induce._training.provenance import file_digest
 from induce._training.run import run
 from induce._training.settings import DataSettings, RunSettings
 
@@ -78,10 +79,6 @@ def _data_digests(data: DataSettings, digest: Callable[[Path], str]) -> list[str
 
 
 def _file_digest(path: Path) -> str:
-    if str(path) == "-" or not path.is_file():
-        raise InduceError(f"a sweep reads its data more than once, so {path} must be an ordinary file")
-    try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError as error:
-        raise InduceError(f"cannot read {path}: {error.strerror}") from error
+    if digest := file_digest(path):
+        return digest
+    raise InduceError(f"a sweep reads its data more than once, so {path} must be an ordinary file")

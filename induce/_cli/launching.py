@@ -27,7 +27,7 @@ _BASIC, _JOBLIB, _SUBMITIT_LOCAL = "BasicLauncher", "JoblibLauncher", "LocalLaun
 def launch(jobs: Sequence[Job], config: DictConfig, loader: ConfigLoader, group: str) -> None:
     """Returns once each job has finished or recorded its failure."""
     config = deepcopy(config)
-    config.hydra.sweep.dir = _literal(jobs[0].folder.parent)
+    config.hydra.sweep.dir = literal(jobs[0].folder.parent)
     kind = config.hydra.launcher._target_.rpartition(".")[2]
     if kind != _BASIC and Place.here().size > 1:
         raise InduceError("under torchrun the processes share each job, so leave out hydra/launcher")
@@ -69,11 +69,11 @@ def launch(jobs: Sequence[Job], config: DictConfig, loader: ConfigLoader, group:
 def _overrides(job: Job) -> list[str]:
     """The launcher adds the user's settings for Hydra itself."""
     own = [each for each in job.overrides if not each.lstrip("+~").startswith("hydra")]
-    folder = quote_text_values([f"hydra.sweep.dir={_literal(job.folder.parent)}"], sweeping=False)
+    folder = quote_text_values([f"hydra.sweep.dir={literal(job.folder.parent)}"], sweeping=False)
     return [*own, *folder, f"hydra.sweep.subdir='{job.folder.name}'"]
 
 
-def _literal(folder: Path) -> str:
+def literal(folder: Path) -> str:
     return str(folder).replace("${", r"\${")
 
 

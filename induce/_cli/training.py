@@ -1,26 +1,41 @@
 """The training command: checks the settings, hands them to Hydra, and reports."""
 
 import sys
+from argparse import Namespace
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
-import hydra
 from hydra._internal.utils import get_args_parser
-from hydra.core.hydra_config import HydraConfig
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import OmegaConf
 
-from induce._cli.composing import CONFIG_FOLDER, Composer
-from induce._cli.configuration import Plan, make_plan, quote_text_values, settings_of
+from induce._cli.composing import Composer
+from induce._cli.configuration import Plan, make_plan
 from induce._cli.exiting import exit_status
+from induce._cli.hosting import under_hydra
+from induce._cli.resuming import (
+    resumed_settings,
+    resumed_sweep,
+    saved_settings,
+    saying_how_to_resume,
+    split_resume,
+)
 from induce._cli.sweeping import sweep
 from induce._console import say
 from induce._corpus.reading import read_sentences
 from induce._corpus.tags import upos_tags
 from induce._errors import InduceError
+from induce._files import read_json
+from induce._reporting.collecting import MANIFEST, RESULTS
 from induce._reporting.drawing import draw_tree
 from induce._reporting.terminal import results_table, show
 from induce._training.checks import check_folder, check_resources
+from induce._training.folder import starting_afresh
 from induce._training.processes import Place
+from induce._training.provenance import RUN
 from induce._training.run import run
+from induce._training.settings import RunSettings
+from induce._training.stopping import stopping_at_once
 
 _DRAWN_LENGTHS = range(9, 13)
 
@@ -41,26 +56,69 @@ def _take_part() -> None:
         return _launch()
 
 
+@stopping_at_once()
 def _launch() -> None:
     arguments = get_args_parser().parse_intermixed_args()
     if arguments.multirun and (arguments.cfg or arguments.info):
         raise InduceError("--cfg and --info show one job, so leave out -m")
-    if not (arguments.help or arguments.hydra_help or arguments.shell_completion):
-        composer = Composer(arguments.config_path, arguments.config_dir, arguments.config_name)
-        plan = make_plan(arguments.overrides, arguments.multirun, composer)
-        if not (arguments.cfg or arguments.info):
-            folder = _folder(plan, composer)
-            for _, settings in plan.jobs:
-                check_resources(settings)
-            if plan.sweeping:
-                if folder is None:
-                    raise InduceError("hydra.sweep.dir must be known before any job starts")
-                return sweep(plan, folder, composer.loader)
-    sys.argv[1:] = quote_text_values(sys.argv[1:], arguments.multirun)
-    if arguments.config_path:
-        # Hydra would look for it from this file's folder.
-        sys.argv.append(f"--config-path={Path(arguments.config_path).absolute()}")
-    return hydra.main(str(CONFIG_FOLDER), "config", version_base="1.3")(_job)()
+    if arguments.help or arguments.hydra_help or arguments.shell_completion:
+        return under_hydra(arguments)
+    composer = Composer(arguments.config_path, arguments.config_dir, arguments.config_name)
+    resumed, overrides = split_resume(arguments.overrides)
+    if resumed and not (arguments.cfg or arguments.info):
+        return _resume(resumed, overrides, arguments.multirun, composer)
+    plan = make_plan(overrides, arguments.multirun, composer)
+    if arguments.cfg or arguments.info:
+        return under_hydra(arguments)
+    if any(settings.resume for _, settings in plan.jobs):
+        raise InduceError("resume belongs on the command line, not in a config file")
+    folder = _folder(plan, composer)
+    if not plan.sweeping:
+        return _start(plan.jobs[0][1], folder, arguments)
+    if folder is None:
+        raise InduceError("hydra.sweep.dir must be known before any job starts")
+    return _sweep(plan, folder, composer)
+
+
+def _start(settings: RunSettings, folder: Path | None, arguments: Namespace) -> None:
+    check_resources(settings)
+    with ExitStack() as stack:
+
+        def claim(place: Path) -> None:
+            stack.enter_context(saying_how_to_resume(place))
+            stack.enter_context(starting_afresh(settings, place))
+
+        def job(place: Path) -> None:
+            if folder is None:
+                claim(place)
+            _report(run(settings, place), settings, place)
+
+        if folder:
+            claim(folder)  # Before Hydra writes over an earlier run's settings.
+        under_hydra(arguments, job, folder)
+
+
+def _resume(folder: Path, overrides: list[str], sweeping: bool, composer: Composer) -> None:
+    if (folder / MANIFEST).is_file() and (sweeping or not (folder / RUN).exists()):
+        return _sweep(resumed_sweep(folder, overrides, sweeping, composer), folder, composer)
+    if sweeping:
+        raise InduceError(f"there is no sweep to resume in {folder}: it has no {MANIFEST}")
+    saved = saved_settings(folder)
+    settings = resumed_settings(folder, saved, overrides, composer)
+    if (folder / RESULTS).exists() and settings.data == saved.data:
+        say("This run has finished already")
+        return _report(read_json(folder / RESULTS), settings, folder)
+    check_folder("resume", folder)
+    check_resources(settings)
+    with saying_how_to_resume(folder):
+        return _report(run(settings, folder), settings, folder)
+
+
+def _sweep(plan: Plan, folder: Path, composer: Composer) -> None:
+    for _, settings in plan.jobs:
+        check_resources(settings)
+    with saying_how_to_resume(folder):
+        sweep(plan, folder, composer.loader)
 
 
 def _folder(plan: Plan, composer: Composer) -> Path | None:
@@ -77,15 +135,7 @@ def _folder(plan: Plan, composer: Composer) -> Path | None:
     return Path(str(name)).absolute()
 
 
-def _job(config: DictConfig) -> None:
-    # Hydra would print a traceback for our errors.
-    if status := exit_status(lambda: _run_and_report(config)):
-        sys.exit(status)
-
-
-def _run_and_report(config: DictConfig) -> None:
-    settings, folder = settings_of(config), Path(HydraConfig.get().runtime.output_dir)
-    results = run(settings, folder)
+def _report(results: dict[str, Any], settings: RunSettings, folder: Path) -> None:
     show(results_table(results))
     if settings.data.is_demo:
         _draw_a_parse(folder / next(iter(results["treebanks"])) / "test.conllu")

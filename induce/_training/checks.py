@@ -15,11 +15,13 @@ from induce._errors import InduceError
 from induce._models.constraints import Constraints, with_synonyms
 from induce._training.processes import local_engine
 from induce._training.settings import RunSettings
+from induce._training.tracking_mode import choose_mode
 
 
 def check_resources(settings: RunSettings) -> None:
-    """Raises unless the device and the data are there. A release may be downloaded to that end."""
+    """Raises unless the device, any wandb key and the data are there. A release may be downloaded."""
     local_engine(settings)
+    choose_mode(settings.wandb.mode, os.environ)
     data = settings.data
     for split, path in (("train", data.train), ("dev", data.dev), ("test", data.test)):
         if path and str(path) != "-":

@@ -13,6 +13,7 @@ import torch.distributed as dist
 
 from induce._console import console
 from induce._errors import InduceError
+from induce._training.stopping import stopping_later
 
 # Every process does its part of an order alone. If none failed, each then calls what its part returned, in
 # which it may wait for the others.
@@ -46,8 +47,10 @@ def follow() -> int:
     _join()
     console.quiet = True
     try:
-        while order := _hand_out(None):
-            _carry_out(order)
+        # A signal reaches every process, and the first needs the others to finish its iteration.
+        with stopping_later():
+            while order := _hand_out(None):
+                _carry_out(order)
     except _LostContactError:
         return 1
     dist.destroy_process_group()

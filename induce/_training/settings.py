@@ -12,7 +12,7 @@ from induce._models.constraints import Constraints
 from induce._models.families import FAMILIES, family
 from induce._models.protocol import Decoder
 from induce._optimizers.choices import OptimizerSettings
-from induce._settings import Count, Natural, Settings
+from induce._settings import Count, Natural, NonNegative, Settings
 
 
 class DataSettings(Settings):
@@ -63,6 +63,10 @@ class DataSettings(Settings):
         return self
 
 
+class CheckpointSettings(Settings):
+    seconds: NonNegative
+
+
 class WandbSettings(Settings):
     mode: Literal["auto", "online", "offline", "disabled"]
     project: str
@@ -81,6 +85,8 @@ class RunSettings(Settings):
     memory_budget: Count
     seed: Natural
     dev_every: Count | None
+    checkpoint: CheckpointSettings
+    resume: Path | None
     wandb: WandbSettings
 
     @property

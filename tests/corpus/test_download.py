@@ -130,3 +130,11 @@ def test_with_no_data_the_message_says_what_to_do(cache, release, cause):
         find_treebanks(None, release, "all")
     assert f"unpack it as {cache}/ud-treebanks-v{release}" in str(error.value)
     assert "python -m induce.train" in str(error.value)
+
+
+def test_a_small_archive_that_unpacks_beyond_the_limit_is_refused(server, cache, monkeypatch):
+    server.body = archive(TRAIN, *(f"{TRAIN}.{copy}" for copy in range(200)))
+    monkeypatch.setattr(download, "_MAX_BYTES", len(server.body))
+    with pytest.raises(InduceError, match="larger than"):
+        find_treebanks(None, "1.1", "all")
+    assert leftovers(cache) == []

@@ -1,0 +1,63 @@
+"""Ctrl-C and SIGTERM. Both raise KeyboardInterrupt, at once or when the work can be saved."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from induce._console import console
+
+_NOTICE = b"\nStopping after this iteration, with a checkpoint. A second signal stops at once.\n"
+
+
+class Stopped(KeyboardInterrupt):
+    def __init__(self, number: int) -> None:
+        super().__init__(number)
+        self.number = number
+
+
+@contextmanager
+def stopping_at_once() -> Iterator[None]:
+    """Lets SIGTERM unwind the stack as Ctrl-C does, so that temporary files and locks are cleared."""
+    with _handling(_stop):
+        yield
+
+
+@contextmanager
+def stopping_later() -> Iterator[Callable[[], bool]]:
+    """Holds a first signal until the block ends. Yields a function that tells whether one has come."""
+    held: list[int] = []
+
+    def hold(number: int, _: object) -> None:
+        if held:
+            raise Stopped(number)
+        held.append(number)
+        if not console.quiet:
+            with suppress(OSError):
+                os.write(2, _NOTICE)  # The signal may have come in the middle of a buffered write.
+
+    with _handling(hold):
+        yield lambda: bool(held)
+    if held:
+        raise Stopped(held[0])
+
+
+def _stop(number: int, _: object) -> None:
+    raise Stopped(number)
+
+
+@contextmanager
+def _handling(handler: Callable[[int, Any], None]) -> Iterator[None]:
+    """A signal that is ignored, or that a launcher handles, is left as it is."""
+    replaced = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler, _stop):
+                replaced[number] = signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        for number, before in replaced.items():
+            signal.signal(number, before)
