@@ -39,7 +39,7 @@ def run(
 
     wandb knows a sweep by `group`, and its job by `name`.
     """
-    with locked(folder), tracking(settings, folder, group, name) as tracker:
+    with tracking(settings, folder, group, name) as tracker, locked(folder):
         remove_unfinished(folder)
         begun = Provenance.read(folder) if (folder / RUN).exists() else Provenance.begin(settings, folder)
         begun.warn_of_other_versions()

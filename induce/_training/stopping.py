@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from induce._console import console
+from induce._console import console, say
+from induce._errors import InduceError
 
 _NOTICE = b"\nStopping after this iteration, with a checkpoint. A second signal stops at once.\n"
 
@@ -38,8 +39,13 @@ def stopping_later() -> Iterator[Callable[[], bool]]:
             with suppress(OSError):
                 os.write(2, _NOTICE)  # The signal may have come in the middle of a buffered write.
 
-    with _handling(hold):
-        yield lambda: bool(held)
+    try:
+        with _handling(hold):
+            yield lambda: bool(held)
+    except (InduceError, FloatingPointError) as error:
+        if not held:
+            raise
+        say(f"error: {error}")  # If it were raised, a sweep would go on to its next job.
     if held:
         raise Stopped(held[0])
 

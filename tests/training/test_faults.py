@@ -267,7 +267,7 @@ def test_nan_in_a_line_search_keeps_the_last_good_checkpoint(train, in_step, mon
 
 
 @pytest.mark.parametrize("part", ["value", "gradient"])
-def test_nan_at_the_start_is_not_convergence(train, monkeypatch, part):
+def test_nan_at_the_start_is_not_convergence(train, monkeypatch, tmp_path, part):
     def spoiled(self, weights):
         point = self.e_step(weights)[0]
         return point._replace(**{part: getattr(point, part) * np.nan})
