@@ -9,8 +9,7 @@ from rich.progress import TextColumn
 
 from induce._cli.input_options import add_input_options
 from induce._console import progress
-from induce._corpus.reading import read_sentences, source_name
-from induce._errors import InduceError
+from induce._corpus.reading import read_sentences
 from induce._files import atomic_writer
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -38,7 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
         parser = replace(parser, tagging=replace(parser.tagging, punctuation=arguments.punctuation))
     # The rows of a group hold no cycles, yet by default the collector would walk them again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    engine, count = choose_engine(device="cpu"), 0
+    engine = choose_engine(device="cpu")
     with atomic_writer(arguments.output) as output, progress(TextColumn("{task.completed} sentences")) as bar:
         task = bar.add_task("Parsing", total=None)
         for group in parser.groups(read_sentences(arguments.input, arguments.encoding)):
@@ -46,7 +45,4 @@ def run(arguments: argparse.Namespace) -> None:
             if arguments.scores:
                 group = list(map(with_scores, group, trees, parser.posteriors(group, engine)))
             output.writelines(map(format_parse, group, trees))
-            count += len(group)
-            bar.update(task, completed=count)
-        if not count:
-            raise InduceError(f"{source_name(arguments.input)} has no sentences")
+            bar.advance(task, len(group))

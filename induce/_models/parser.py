@@ -18,8 +18,8 @@ from induce._errors import InduceError
 from induce._models.known_tags import KnownTags
 from induce._models.protocol import Decoder, Model, Posterior, Probabilistic
 
-# Enough to fill the kernel's lanes with sentences of like length, and few enough to stay in the cache.
-_TOKENS_AT_ONCE = 10_000
+# Enough to fill the kernel's lanes with sentences of like length.
+_TOKENS_AT_ONCE = 20_000
 _LOG_PROBABILITY, _POSTERIOR = "# log_probability =", "Posterior="
 
 

@@ -8,6 +8,7 @@ from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
 from induce._errors import InduceError
+from induce._files import read_json
 from induce._reporting.labels import Flat, flatten, labels
 
 RESULTS, MANIFEST, ERROR = "results.json", "sweep.json", "error.txt"
@@ -67,7 +68,7 @@ def collect(folder: Path) -> Sweep:
     try:
         for label, job in _jobs(folder):
             if (job / RESULTS).exists():
-                finished[job] = _read(job / RESULTS)
+                finished[job] = read_json(job / RESULTS)
             else:
                 failures.append(Failure(label, job, failure_message(job)))
         rows = _rows(finished)
@@ -91,16 +92,7 @@ def _jobs(folder: Path) -> list[tuple[str, Path]]:
         )
     if max(written, key=lambda path: path.stat().st_mtime_ns).name == RESULTS:
         return [("", folder)]
-    return [(job["label"], folder / job["folder"]) for job in _read(folder / MANIFEST)["jobs"]]
-
-
-def _read(path: Path) -> Any:
-    try:
-        return json.loads(path.read_bytes())
-    except OSError as error:
-        raise InduceError(f"cannot read {path}: {error.strerror}") from error
-    except (ValueError, RecursionError) as error:
-        raise InduceError(f"{path} is not JSON: {error}") from error
+    return [(job["label"], folder / job["folder"]) for job in read_json(folder / MANIFEST)["jobs"]]
 
 
 def _rows(finished: dict[Path, Any]) -> list[Row]:

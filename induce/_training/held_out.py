@@ -33,8 +33,6 @@ class HeldOut:
         self, path: Path, tagging: Tagging, max_length: int | None, encoding: str | None = None
     ) -> None:
         self._all = list(read_words(read_sentences(path, encoding), tagging))
-        if not self._all:
-            raise InduceError(f"{path} has no sentences")
         self._scored: list[Words] = []
         if all(row[HEAD] == "_" for words in self._all for row in words.sentence.rows):
             say(f"{path} has no trees, so it is not scored")
