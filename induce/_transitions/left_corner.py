@@ -5,19 +5,22 @@ Words are numbered as in CoNLL-U: from 1, with `heads[word - 1]` the word's head
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import IntEnum
 
 
-class Action(Enum):
-    SHIFT = auto()
-    INSERT = auto()
-    LEFTPRED = auto()
-    RIGHTPRED = auto()
-    LEFTCOMP = auto()
-    RIGHTCOMP = auto()
+class Action(IntEnum):
+    SHIFT = 0
+    INSERT = 1
+    LEFTPRED = 2
+    RIGHTPRED = 3
+    LEFTCOMP = 4
+    RIGHTCOMP = 5
 
 
-@dataclass
+SHIFT, INSERT, LEFTPRED, RIGHTPRED, LEFTCOMP, RIGHTCOMP = Action
+
+
+@dataclass(slots=True)
 class Element:
     """A subtree on the stack. It is incomplete while a dummy, a word yet to come, ends its right spine."""
 
@@ -27,7 +30,7 @@ class Element:
     dummy: list[int] | None = None
 
 
-@dataclass
+@dataclass(slots=True)
 class Configuration:
     """The stack, the number of words read, and the arcs built so far as {dependent: head}."""
 
@@ -35,35 +38,59 @@ class Configuration:
     read: int = 0
     arcs: dict[int, int] = field(default_factory=dict)
 
-    def apply(self, action: Action) -> None:
-        match action:
-            case Action.SHIFT:
-                self.read += 1
-                self.stack.append(Element(self.read, [self.read]))
-            case Action.INSERT:
-                self.read += 1
-                self._fill_dummy(self.read)
-            case Action.LEFTPRED:
-                top = self.stack[-1]
-                top.spine, top.dummy = [], [top.spine[0]]
-            case Action.RIGHTPRED:
-                top = self.stack[-1]
-                top.spine, top.dummy = [top.spine[0]], []
-            case Action.LEFTCOMP:
-                dependent = self.stack.pop().spine[0]
-                dummy = self.stack[-1].dummy
-                assert dummy is not None
-                dummy.append(dependent)
-            case Action.RIGHTCOMP:
-                self._fill_dummy(self.stack.pop().spine[0])
-                self.stack[-1].dummy = []
+    @property
+    def cost(self) -> int:
+        return len(self.stack)
+
+    def depth(self, relaxation: int) -> int:
+        """After a reduction, the least D for which the stack is within the bound (D, `relaxation`).
+
+        An element does not count while the words from its first to the one just read, plus one for the
+        dummy, number at most `relaxation`.
+        """
+        depth = len(self.stack)
+        while depth > 1 and self.read - self.stack[depth - 1].first_word + 2 <= relaxation:
+            depth -= 1
+        return depth
+
+    def apply(self, action: int) -> None:
+        if action == SHIFT:
+            self.read += 1
+            self.stack.append(Element(self.read, [self.read]))
+        elif action == INSERT:
+            self.read += 1
+            self._fill_dummy(self.read)
+        elif action == LEFTPRED:
+            top = self.stack[-1]
+            top.spine, top.dummy = [], [top.spine[0]]
+        elif action == RIGHTPRED:
+            top = self.stack[-1]
+            top.spine, top.dummy = [top.spine[0]], []
+        elif action == LEFTCOMP:
+            dependent = self.stack.pop().spine[0]
+            dummy = self.stack[-1].dummy
+            assert dummy is not None
+            dummy.append(dependent)
+        else:
+            self._fill_dummy(self.stack.pop().spine[0])
+            self.stack[-1].dummy = []
+
+    def describe(self, forms: Sequence[str]) -> str:
+        elements = []
+        for element in self.stack:
+            spine = [forms[word - 1] for word in element.spine]
+            if element.dummy is not None:
+                spine.append(f"x({' '.join(forms[word - 1] for word in element.dummy)})")
+            elements.append(f"[{' '.join(spine)}]")
+        return " ".join(elements)
 
     def _fill_dummy(self, word: int) -> None:
         top = self.stack[-1]
         assert top.dummy is not None
         if top.spine:
             self.arcs[word] = top.spine[-1]
-        self.arcs.update(dict.fromkeys(top.dummy, word))
+        for dependent in top.dummy:
+            self.arcs[dependent] = word
         top.spine.append(word)
         top.dummy = None
 
@@ -90,17 +117,17 @@ def oracle(heads: Sequence[int]) -> Iterator[tuple[Action, Configuration]]:
     def shift_action(word: int) -> Action:
         # A right dependent that still awaits dependents would be buried in the spine, out of their reach.
         if stack and fills_dummy(word, stack[-1]) and not (stack[-1].spine and unread[word]):
-            return Action.INSERT
-        return Action.SHIFT
+            return INSERT
+        return SHIFT
 
     def reduce_action(word: int) -> Action:
         head, embedded = heads[word - 1], len(stack) > 1
         if not unread[word]:
             composes = embedded and head > word and fills_dummy(head, stack[-2])
-            return Action.LEFTCOMP if composes else Action.LEFTPRED
+            return LEFTCOMP if composes else LEFTPRED
         # RIGHTCOMP leaves one dummy under the word, so it must wait for the word's last dependent.
         composes = embedded and len(unread[word]) == 1 and fills_dummy(word, stack[-2])
-        return Action.RIGHTCOMP if composes else Action.RIGHTPRED
+        return RIGHTCOMP if composes else RIGHTPRED
 
     configuration = Configuration()
     stack = configuration.stack
@@ -115,17 +142,10 @@ def oracle(heads: Sequence[int]) -> Iterator[tuple[Action, Configuration]]:
 
 
 def fits(heads: Sequence[int], depth: int | None, relaxation: int = 1) -> bool:
-    """Whether `heads` is a projective tree with one root that stays within the bound (None for no bound).
-
-    After each reduction, stack element `depth` + 1 may exist only while the words from its first to the
-    one just read, plus one for the dummy, number at most `relaxation`.
-    """
+    """Whether `heads` is a projective tree with one root that stays within the bound (None for no bound)."""
     configuration = Configuration()
     for action, configuration in oracle(heads):
-        reduced = action not in (Action.SHIFT, Action.INSERT)
-        if reduced and depth is not None and len(configuration.stack) > depth:
-            words = configuration.read - configuration.stack[depth].first_word + 1
-            if words + 1 > relaxation:
-                return False
+        if depth is not None and action not in (SHIFT, INSERT) and configuration.depth(relaxation) > depth:
+            return False
     rebuilt = [configuration.arcs.get(word, 0) for word in range(1, len(heads) + 1)]
     return rebuilt == list(heads) and rebuilt.count(0) == 1
