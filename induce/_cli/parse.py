@@ -10,6 +10,7 @@ from rich.progress import TextColumn
 from induce._cli.input_options import add_input_options
 from induce._console import progress
 from induce._corpus.reading import read_sentences
+from induce._errors import InduceError
 from induce._files import atomic_writer
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -21,18 +22,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", default="-", help="in place of standard output")
     parser.add_argument("--decoder", choices=("viterbi", "mbr"), help="in place of the model's own")
     parser.add_argument(
+        "--depth",
+        type=_depth,
+        default=argparse.SUPPRESS,
+        metavar="D",
+        help="a beam parser's bound on its stack, or null for none, in place of the model's own",
+    )
+    parser.add_argument(
         "--scores", action="store_true", help="add each sentence's log-probability and each arc's posterior"
     )
     add_input_options(parser)
 
 
+def _depth(text: str) -> int | None:
+    if text != "null" and not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError(f"it must be 1 or more, or null; got {text!r}")
+    return None if text == "null" else int(text)
+
+
 def run(arguments: argparse.Namespace) -> None:
     from induce._chart.engines import choose_engine
     from induce._models.parser import format_parse, with_scores
+    from induce._models.protocol import Bounded
     from induce._models.saving import load_parser
 
     parser = load_parser(arguments.model)
     parser = replace(parser, decoder=arguments.decoder or parser.decoder)
+    if "depth" in arguments:
+        if not isinstance(parser.model, Bounded):
+            raise InduceError(f"--depth is for a beam parser, and this is a {parser.model.family} model")
+        parser = replace(parser, model=parser.model.with_depth(arguments.depth))
     if arguments.punctuation is not None:
         parser = replace(parser, tagging=replace(parser.tagging, punctuation=arguments.punctuation))
     # The rows of a group hold no cycles, yet by default the collector would walk them again and again.

@@ -3,7 +3,7 @@
 from importlib import import_module
 from types import ModuleType
 
-FAMILIES = ("dmv",)
+FAMILIES = ("dmv", "beam_parser")
 
 
 def family(name: str) -> ModuleType:

@@ -80,6 +80,12 @@ class Generative(Protocol):
 
 
 @runtime_checkable
+class Bounded(Protocol):
+    def with_depth(self, depth: int | None) -> Model:
+        """The same model, with this bound on its stack while it parses."""
+
+
+@runtime_checkable
 class Tabulated(Protocol):
     def probabilities(self) -> dict[str, Any]:
         """`tags`; `attach` [head, side, dependent]; `stop` [tag, side, has_child]; `root` [tag]."""

@@ -1,0 +1,19 @@
+# @package _global_
+# The supervised transition-based parser. docs/beam-parser.md explains its keys.
+model:
+  name: beam_parser
+  system: left_corner
+  features: full
+  xpos: true
+  beam: 8
+  epochs: 10
+  depth: null
+
+data:
+  max_train_length: null
+
+# Gold trees take their place.
+constraints:
+  depth: null
+  root: none
+  function_words: []
