@@ -18,6 +18,7 @@ class Action(IntEnum):
 
 
 SHIFT, INSERT, LEFTPRED, RIGHTPRED, LEFTCOMP, RIGHTCOMP = Action
+STACK_GROWTH = (1, 0, 0, 0, -1, -1)  # By action.
 
 
 @dataclass(slots=True)
@@ -95,50 +96,58 @@ class Configuration:
         top.dummy = None
 
 
+def oracle_actions(heads: Sequence[int]) -> list[Action]:
+    """The actions that build a projective tree. Shifts and reductions alternate."""
+    # Each word's nearest right dependent that is still in the buffer, and the one after that; 0 for none.
+    unread, next_sibling = [0] * (len(heads) + 1), [0] * (len(heads) + 1)
+    for word in range(len(heads), 0, -1):
+        if (head := heads[word - 1]) < word:
+            next_sibling[word], unread[head] = unread[head], word
+    # For each incomplete element, the word at its root and the word that its dummy stands for.
+    roots: list[int] = []
+    awaited = [-1]
+    actions = []
+    for word, head in enumerate(heads, start=1):
+        if head < word:
+            unread[head] = next_sibling[word]
+        # A right dependent that still awaits dependents would be buried in the spine, out of their reach.
+        if awaited[-1] == word and not (0 < head < word and unread[word]):
+            actions.append(INSERT)
+            awaited.pop()
+            top = roots.pop()
+        else:
+            actions.append(SHIFT)
+            top = word
+
+        if dependent := unread[top]:
+            # RIGHTCOMP leaves one dummy under the word, so it must wait for the word's last dependent.
+            if awaited[-1] == top and not next_sibling[dependent]:
+                actions.append(RIGHTCOMP)
+                awaited[-1] = dependent
+            else:
+                actions.append(RIGHTPRED)
+                roots.append(top)
+                awaited.append(dependent)
+        elif awaited[-1] == heads[top - 1]:
+            actions.append(LEFTCOMP)
+        else:
+            actions.append(LEFTPRED)
+            roots.append(heads[top - 1])
+            awaited.append(heads[top - 1])
+    return actions[:-1]  # No reduction follows the last word.
+
+
 def oracle(heads: Sequence[int]) -> Iterator[tuple[Action, Configuration]]:
     """Each action that builds the tree, with the configuration after it (one object, changed in place).
 
-    Shifts and reductions alternate. The arcs come out right if and only if `heads` is a projective tree.
+    The arcs come out right if and only if `heads` is a projective tree.
     """
     if wrong := [head for head in heads if not 0 <= head <= len(heads)]:
         raise ValueError(f"heads must be from 0 to {len(heads)}; got {wrong[0]}")
-    # Each word's right dependents that are still in the buffer, the nearest last.
-    unread: list[list[int]] = [[] for _ in range(len(heads) + 1)]
-    for word in range(len(heads), 0, -1):
-        if heads[word - 1] < word:
-            unread[heads[word - 1]].append(word)
-
-    def fills_dummy(word: int, element: Element) -> bool:
-        if element.spine:
-            return heads[word - 1] == element.spine[-1]
-        assert element.dummy
-        return heads[element.dummy[0] - 1] == word
-
-    def shift_action(word: int) -> Action:
-        # A right dependent that still awaits dependents would be buried in the spine, out of their reach.
-        if stack and fills_dummy(word, stack[-1]) and not (stack[-1].spine and unread[word]):
-            return INSERT
-        return SHIFT
-
-    def reduce_action(word: int) -> Action:
-        head, embedded = heads[word - 1], len(stack) > 1
-        if not unread[word]:
-            composes = embedded and head > word and fills_dummy(head, stack[-2])
-            return LEFTCOMP if composes else LEFTPRED
-        # RIGHTCOMP leaves one dummy under the word, so it must wait for the word's last dependent.
-        composes = embedded and len(unread[word]) == 1 and fills_dummy(word, stack[-2])
-        return RIGHTCOMP if composes else RIGHTPRED
-
     configuration = Configuration()
-    stack = configuration.stack
-    for word, head in enumerate(heads, start=1):
-        if head < word:
-            unread[head].pop()
-        configuration.apply(action := shift_action(word))
+    for action in oracle_actions(heads):
+        configuration.apply(action)
         yield action, configuration
-        if word < len(heads):
-            configuration.apply(action := reduce_action(stack[-1].spine[0]))
-            yield action, configuration
 
 
 def fits(heads: Sequence[int], depth: int | None, relaxation: int = 1) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Protocol
+from typing import Any, Protocol
 
 from induce._transitions import arc_eager, arc_standard, left_corner
 
@@ -42,6 +42,16 @@ class System:
         for action in actions:
             configuration.apply(action)
             yield configuration
+
+    def trace(self, heads: Sequence[int], forms: Sequence[str]) -> list[dict[str, Any]]:
+        """Each of the oracle's actions, the stack after it, and its arcs as [head, dependent]."""
+        trace, built = [], 0
+        for action, configuration in self.steps(heads):
+            arcs = [[head, dependent] for dependent, head in configuration.arcs.items()][built:]
+            built += len(arcs)
+            stack = configuration.describe(forms)
+            trace.append({"action": action.name, "depth": configuration.cost, "stack": stack, "arcs": arcs})
+        return trace
 
 
 SYSTEMS = {

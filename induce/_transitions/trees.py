@@ -56,9 +56,10 @@ def with_final_root(heads: Sequence[int]) -> list[int]:
 
 
 def reordered(heads: Sequence[int], random: Random) -> list[int]:
-    """The same tree in a projective word order, each equally likely (section 4.4.3). It has one root."""
+    """The same tree in a projective word order, each equally likely (section 4.4.3)."""
     dependents = _dependents(heads)
     order, pending = [], dependents[0]  # A pending word stands for its subtree; negated, for itself alone.
+    random.shuffle(pending)
     while pending:
         if (word := pending.pop()) < 0:
             order.append(-word)

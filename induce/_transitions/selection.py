@@ -1,0 +1,70 @@
+"""The trees of a file whose depth is to be measured."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from random import Random
+from typing import NamedTuple
+
+from induce._corpus.words import Words
+from induce._transitions.trees import is_projective, lift, reordered, with_final_root
+
+
+class Tree(NamedTuple):
+    number: int  # Of the sentence in its file, from 1.
+    words: Words
+    heads: list[int]  # Projective, with one root.
+    tokens: int  # A dummy root is one more head than this.
+
+    @property
+    def length(self) -> int:
+        """As in training, punctuation never counts."""
+        return len(self.words.positions)
+
+    def forms(self) -> list[str]:
+        forms = self.words.sentence.forms
+        if self.tokens < len(forms):
+            forms = [forms[position] for position in self.words.positions]
+        return forms + ["ROOT"] * (len(self.heads) - self.tokens)
+
+    def reordered_heads(self, random: Random) -> list[int]:
+        """A dummy root stays at the end."""
+        if len(self.heads) == self.tokens:
+            return reordered(self.heads, random)
+        forest = [0 if head > self.tokens else head for head in self.heads[:-1]]
+        return with_final_root(reordered(forest, random))
+
+
+@dataclass
+class Selection:
+    """Chooses and prepares trees, and counts what it leaves out or changes."""
+
+    with_punctuation: bool = False
+    max_length: int | None = None
+    dummy_root: bool = False
+    projective_only: bool = False
+    left_out: dict[str, int] = field(
+        default_factory=lambda: {"only_punctuation": 0, "too_long": 0, "non_projective": 0}
+    )
+    lifted: dict[str, int] = field(default_factory=lambda: {"sentences": 0, "arcs": 0})
+
+    def trees(self, sentences: Iterable[Words]) -> Iterator[Tree]:
+        return (tree for number, words in enumerate(sentences, 1) if (tree := self.tree(number, words)))
+
+    def tree(self, number: int, words: Words) -> Tree | None:
+        if self.max_length is not None and len(words.positions) > self.max_length:
+            self.left_out["too_long"] += 1
+            return None
+        heads = words.sentence.gold_heads() if self.with_punctuation else words.gold_heads()
+        if not (tokens := len(heads)):
+            self.left_out["only_punctuation"] += 1
+            return None
+        if self.dummy_root:
+            heads = with_final_root(heads)
+        if not is_projective(heads):
+            if self.projective_only:
+                self.left_out["non_projective"] += 1
+                return None
+            heads, arcs = lift(heads)
+            self.lifted["sentences"] += 1
+            self.lifted["arcs"] += arcs
+        return Tree(number, words, heads, tokens)
