@@ -6,7 +6,7 @@ model:
   features: full
   xpos: true
   beam: 8
-  epochs: 10
+  epochs: 6
   depth: null
 
 data:

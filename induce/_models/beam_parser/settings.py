@@ -13,7 +13,7 @@ class BeamSettings(Settings):
     features: Literal["full", "limited"] = "full"
     xpos: Annotated[bool, Field(strict=True)] = True
     beam: Annotated[Count, Field(le=1024)] = 8
-    epochs: Count = 10
+    epochs: Count = 6
     depth: Count | None = None
 
     @model_validator(mode="after")
