@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from induce._chart.bound import Bound
-from induce._corpus.corpus import Corpus
+from induce._corpus.corpus import Corpus, runs
 
 # A word's role is a set of these bits.
 NOT_ROOT, NOT_HEAD, NOT_LEAF = 1, 2, 4
@@ -55,6 +56,14 @@ class Constrained:
     roles: np.ndarray  # uint8 [tokens]
     distance: np.ndarray  # [longest sentence], the log weight of an arc of each length
     bound: Bound
+    # float32 log weights: each sentence's [head × dependent] in turn, with the root's on the diagonal.
+    bias: np.ndarray | None = None
+
+    @cached_property
+    def bias_starts(self) -> np.ndarray:
+        """[sentences]"""
+        sizes = self.corpus.lengths**2
+        return np.cumsum(sizes) - sizes
 
     @classmethod
     def free(cls, corpus: Corpus) -> Self:
@@ -64,7 +73,10 @@ class Constrained:
 
     def select(self, sentences: np.ndarray) -> Self:
         roles = self.roles[self.corpus.tokens_of(sentences)]
-        return replace(self, corpus=self.corpus.select(sentences), roles=roles)
+        corpus, bias = self.corpus.select(sentences), self.bias
+        if bias is not None:
+            bias = bias[runs(self.bias_starts[sentences], corpus.lengths**2)]
+        return replace(self, corpus=corpus, roles=roles, bias=bias)
 
     def by_length(self, most_cells: int | None = _CELLS_PER_BATCH) -> Iterator[np.ndarray]:
         """The indices of the sentences, in batches of similar length with about `most_cells` arcs at most."""
@@ -90,7 +102,20 @@ class Constrained:
         tags, places = self.corpus.tags[tokens], np.arange(tokens.shape[1])
         offset = places - places[:, None]  # [head, dependent]
         attach = grammar.attach[tags[:, :, None], (offset > 0).astype(int), tags[:, None, :]]
-        return Batch(attach + self.distance[abs(offset)], *grammar.by_word(tags, self.roles[tokens]), lengths)
+        decision, root, leaf = grammar.by_word(tags, self.roles[tokens])
+        attach += self.distance[abs(offset)]
+        if self.bias is not None:
+            bias = self.padded_bias(sentences)
+            attach, root = attach + bias, root + bias.diagonal(axis1=1, axis2=2)
+        return Batch(attach, decision, root, leaf, lengths)
+
+    def padded_bias(self, sentences: np.ndarray) -> np.ndarray:
+        """[batch, head, dependent]"""
+        assert self.bias is not None
+        tokens, lengths = self.padded_tokens(sentences)
+        places = tokens - tokens[:, :1]
+        rows = self.bias_starts[sentences, None] + places * lengths[:, None]
+        return self.bias[rows[:, :, None] + places[:, None, :]]
 
 
 class CorpusChart(Protocol):

@@ -50,8 +50,7 @@ class Corpus:
 
     def tokens_of(self, indices: ArrayLike) -> NDArray[np.int64]:
         """The places in `tags` of those sentences' words."""
-        starts, lengths = self._spans(indices)
-        return np.repeat(starts + lengths - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+        return runs(*self._spans(indices))
 
     def _spans(self, indices: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         chosen = np.asarray(indices)
@@ -59,6 +58,11 @@ class Corpus:
             chosen = chosen.astype(np.int64)
         starts = self.offsets[:-1][chosen]
         return starts, self.offsets[1:][chosen] - starts
+
+
+def runs(starts: NDArray[np.int64], sizes: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The indices of consecutive runs with these starts and sizes, one run after another."""
+    return np.repeat(starts + sizes - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
 
 
 def read_corpus(

@@ -101,7 +101,7 @@ def _workload(lengths: np.ndarray, n: int, bound: Bound, threads: int) -> tuple[
     """The order of the sentences by length, and the sentences in it. Every word is a symbol of its own."""
     order = np.argsort(lengths, kind="stable")
     symbols = np.arange(len(lengths) * n, dtype=np.int32)
-    sentences = Sentences(symbols, order * n, lengths[order].astype(np.int64), np.ones(len(lengths)))
+    sentences = Sentences(symbols, order * n, lengths[order].astype(np.int64), np.ones(len(lengths)), order)
     return order, Workload(sentences, bound, threads)
 
 
@@ -109,4 +109,4 @@ def _tables(arcs: np.ndarray, words: np.ndarray) -> Weights:
     batch, n, _ = arcs.shape
     symbols = np.arange(batch * n, dtype=np.uint64)
     pairs = np.stack([arcs.swapaxes(1, 2), arcs], axis=-1).reshape(-1, 2)
-    return Weights(symbols * n, symbols % n, pairs, words.reshape(-1, WORD_WEIGHTS), np.zeros(n))
+    return Weights(symbols * n, symbols % n, pairs, words.reshape(-1, WORD_WEIGHTS), np.zeros(n), np.zeros(0))

@@ -38,6 +38,7 @@ class FusedChart:
 
     def __init__(self, sentences: Constrained, threads: int, megabytes: float = 1024) -> None:
         self._corpus, self._distance = sentences.corpus, sentences.distance
+        self._bias = np.zeros(0) if sentences.bias is None else sentences.bias
         tag_count = len(self._corpus.tag_names)
         codes = self._corpus.tags * ROLES + sentences.roles
         occurs = np.bincount(codes, minlength=1) > 0
@@ -45,7 +46,7 @@ class FusedChart:
         self._rows, self._columns = (self._tags * tag_count).astype(np.uint64), self._tags.astype(np.uint64)
         self._word_cells = (self._tags[:, None] * WORD_WEIGHTS + np.arange(WORD_WEIGHTS)).ravel()
         symbols = (np.cumsum(occurs, dtype=np.int32) - 1)[codes]
-        distinct, self._original = _distinct(symbols, self._corpus.offsets)
+        distinct, self._original = _distinct(symbols, sentences)
         self._workload = Workload(distinct, sentences.bound, threads, megabytes)
         self.distinct_lengths = distinct.lengths
 
@@ -53,7 +54,7 @@ class FusedChart:
         tags = len(grammar.root)
         # A word costs a normalized grammar about 1 / tags, so this scale keeps items near 1.
         result = self._workload.expect(
-            self._tables(grammar, self._distance), SINGLE, tags, shared_symbols=True
+            self._tables(grammar, self._distance, self._bias), SINGLE, tags, shared_symbols=True
         )
         pairs = result.pair_counts.reshape(tags, tags, 2)
         attach = np.stack([pairs[..., LEFT].T, pairs[..., RIGHT]], axis=1)
@@ -62,29 +63,33 @@ class FusedChart:
         return result.log_partition[self._original], Grammar(attach, decision, root)
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
-        tables = self._tables(Grammar(*map(on_exact_grid, grammar)), on_exact_grid(self._distance))
+        tables = self._tables(Grammar(*map(on_exact_grid, grammar)), *map(on_exact_grid, (self._distance, self._bias)))
         moved = self._workload.sentences.starts[self._original] - self._corpus.offsets[:-1]
         heads = self._workload.decode(tables)
         return heads[np.arange(len(heads)) + np.repeat(moved, self._corpus.lengths)]
 
-    def _tables(self, grammar: Grammar, distance: np.ndarray) -> Weights:
+    def _tables(self, grammar: Grammar, distance: np.ndarray, bias: np.ndarray) -> Weights:
         pairs = np.empty((len(grammar.root), len(grammar.root), 2))
         pairs[..., LEFT], pairs[..., RIGHT] = grammar.attach[:, LEFT].T, grammar.attach[:, RIGHT]
         words = fold(*grammar.by_word(self._tags, self._roles))
-        return Weights(self._rows, self._columns, pairs.reshape(-1, 2), words, distance)
+        return Weights(self._rows, self._columns, pairs.reshape(-1, 2), words, distance, bias)
 
 
-def _distinct(symbols: np.ndarray, offsets: np.ndarray) -> tuple[Sentences, np.ndarray]:
+def _distinct(symbols: np.ndarray, sentences: Constrained) -> tuple[Sentences, np.ndarray]:
     """The distinct sentences, shortest first, and which of them each of the given sentences is."""
-    lengths = np.diff(offsets)
+    offsets, lengths, bias_starts = sentences.corpus.offsets, sentences.corpus.lengths, sentences.bias_starts
     original, kept, count = np.empty(len(lengths), np.int64), [np.empty(0, np.int64)], 0
     for length in np.unique(lengths):
         members = (lengths == length).nonzero()[0]
         rows = symbols[offsets[members, None] + np.arange(length)]
-        _, first, which = np.unique(rows.view(f"V{4 * length}")[:, 0], return_index=True, return_inverse=True)
+        if sentences.bias is not None:
+            squares = sentences.bias[bias_starts[members, None] + np.arange(length * length)]
+            rows = np.hstack([rows, squares.view(np.int32)])
+        keys = rows.view(f"V{rows[0].nbytes}")[:, 0]
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
         original[members] = count + which
         kept.append(members[first])
         count += len(first)
     chosen = np.concatenate(kept)
     copies = np.bincount(original, minlength=count).astype(np.float64)
-    return Sentences(symbols, offsets[chosen], lengths[chosen], copies), original
+    return Sentences(symbols, offsets[chosen], lengths[chosen], copies, bias_starts[chosen]), original

@@ -8,6 +8,7 @@ import numpy as np
 from induce._chart.fused.lanes import Grid, Lanes, is_linear, lane_count, zero
 from induce._chart.fused.layout import (
     IS_LAST,
+    ROOT,
     SCALE,
     WORD_WEIGHTS,
     Chart,
@@ -29,10 +30,11 @@ class Block(NamedTuple):
     rows: np.ndarray  # uint64 [word × lane]
     columns: np.ndarray  # uint64 [word × lane]
     lengths: np.ndarray  # int64 [lane]
+    bias_starts: np.ndarray  # int64 [lane]
 
 
 def empty_block(longest: int, lanes: int) -> Block:
-    return Block(*np.empty((3, longest * lanes), np.uint64), np.empty(lanes, np.int64))  # type: ignore[call-arg]
+    return Block(*np.empty((3, longest * lanes), np.uint64), *np.empty((2, lanes), np.int64))
 
 
 @inlined
@@ -45,7 +47,7 @@ def load_block(
     for lane in range(lanes):
         sentence = min(first + lane, end - 1)
         start, length = sentences.starts[sentence], sentences.lengths[sentence]
-        block.lengths[lane] = length
+        block.lengths[lane], block.bias_starts[lane] = length, sentences.bias_starts[sentence]
         for h in range(chart.n):
             symbol = np.uint64(sentences.symbols[np.uint64(start + min(h, length - 1))])
             place = np.uint64(h * lanes + lane)
@@ -54,6 +56,8 @@ def load_block(
             words[h, IS_LAST, lane] = everything if h == length - 1 else nothing
             for weight in range(WORD_WEIGHTS):
                 words[h, weight, lane] = weights.words[symbol, weight]
+            if len(weights.bias) and h < length:
+                _multiply(words, h, ROOT, lane, weights.bias[block.bias_starts[lane] + h * length + h])
     for h in range(chart.n):
         for weight in range(WORD_WEIGHTS):
             words[h, weight] += floor(words)
@@ -67,6 +71,11 @@ def gather_arcs(chart: Chart, block: Block, weights: Weights) -> None:
             for lane in range(lanes):
                 pair = block.rows[np.uint64(i * lanes + lane)] + block.columns[np.uint64(j * lanes + lane)]
                 attach[j, i, lane], attach[i, j, lane] = weights.pairs[pair, LEFT], weights.pairs[pair, RIGHT]
+    for lane in range(lanes if len(weights.bias) else 0):
+        length = block.lengths[lane]
+        for h in range(length):
+            for c in range(length):
+                _multiply(attach, h, c, lane, weights.bias[np.uint64(block.bias_starts[lane] + h * length + c)])
     for width in range(1, chart.n):
         for lane in range(lanes):
             attach[0, 0, lane] = weights.distance[width]
@@ -74,6 +83,12 @@ def gather_arcs(chart: Chart, block: Block, weights: Weights) -> None:
         for i in range(chart.n - width):
             attach[i, i + width] = floor(attach) + factor * attach[i, i + width]
             attach[i + width, i] = floor(attach) + factor * attach[i + width, i]
+
+
+@inlined
+def _multiply(grid: Grid, row: int, column: int, lane: int, factor: float) -> None:
+    value = grid[row, column, lane]
+    grid[row, column, lane] = value * factor if is_linear(grid) else value + factor
 
 
 @inlined

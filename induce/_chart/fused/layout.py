@@ -29,6 +29,7 @@ class Sentences(NamedTuple):
     starts: np.ndarray  # int64 [sentences]
     lengths: np.ndarray  # int64 [sentences]
     copies: np.ndarray  # float64 [sentences], how often each counts
+    bias_starts: np.ndarray  # int64 [sentences], where each one's square begins in Weights.bias
 
 
 class Weights(NamedTuple):
@@ -39,6 +40,7 @@ class Weights(NamedTuple):
     pairs: np.ndarray  # [pairs, side]: j heads i, then i heads j
     words: np.ndarray  # [symbols, WORD_WEIGHTS]
     distance: np.ndarray  # [longest sentence], a factor on every arc of that length
+    bias: np.ndarray  # [head × dependent] for each sentence, with the root's on the diagonal; or empty
 
 
 class Chart(NamedTuple):

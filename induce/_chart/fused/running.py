@@ -34,6 +34,7 @@ class Workload:
         self.sentences, self.bound, self.threads, self.megabytes = sentences, bound, threads, megabytes
         self.longest = int(sentences.lengths.max(initial=1))
         self.items = item_table(bound.for_length(self.longest))
+        self._bias: tuple[np.ndarray, Arithmetic, np.ndarray] | None = None
         work = np.cumsum(_work(sentences.lengths))
         total = work[-1] if len(work) else 0
         chunks = int(np.clip(total // _WORK_PER_CHUNK, 1, _MOST_CHUNKS))
@@ -68,7 +69,7 @@ class Workload:
     def decode(self, weights: Weights) -> np.ndarray:
         """[tokens] each word's head in the best tree: its own position for the root, -1 if no tree fits."""
         heads = np.full(len(self.sentences.symbols), -1, dtype=np.int64)
-        encoded = _encode(weights, BEST)
+        encoded = self._encode(weights, BEST)
 
         def work(chunks: Iterator[int]) -> None:
             memory = BEST.allocate(cells_needed(len(self.items), self.longest))
@@ -86,7 +87,7 @@ class Workload:
         pair_counts, word_counts = (
             np.zeros((tables, *each.shape)) for each in (weights.pairs, weights.words)
         )
-        encoded = _encode(weights, arithmetic)
+        encoded = self._encode(weights, arithmetic)
 
         def work(chunks: Iterator[int]) -> None:
             memory = arithmetic.allocate(2 * cells_needed(len(self.items), self.longest))
@@ -101,12 +102,17 @@ class Workload:
         self._share_out(work)
         return Expectations(log_partition, leak, _add_up(pair_counts), _add_up(word_counts))
 
+    def _encode(self, weights: Weights, arithmetic: Arithmetic) -> Weights:
+        # The bias is large, and the same from one call to the next.
+        if self._bias is None or self._bias[0] is not weights.bias or self._bias[1] != arithmetic:
+            self._bias = (weights.bias, arithmetic, arithmetic.encode(weights.bias))
+        return Weights(weights.rows, weights.columns, *map(arithmetic.encode, weights[2:5]), self._bias[2])
+
     def _is_over_budget(self, lengths: Any, arithmetic: Arithmetic) -> Any:
         return 2 * cells_needed(len(self.items), lengths) * arithmetic.cell.itemsize > self.megabytes * 2**20
 
     def _select(self, chosen: np.ndarray) -> "Workload":
-        symbols, starts, lengths, copies = self.sentences
-        sentences = Sentences(symbols, starts[chosen], lengths[chosen], copies[chosen])
+        sentences = Sentences(self.sentences.symbols, *(each[chosen] for each in self.sentences[1:]))
         return Workload(sentences, self.bound, self.threads, self.megabytes)
 
     def _share_out(self, work: Callable[[Iterator[int]], None]) -> None:
@@ -122,10 +128,6 @@ class Workload:
 def _work(lengths: np.ndarray) -> np.ndarray:
     """Roughly the kernel's time for sentences of these lengths."""
     return lengths**2 * (lengths + 40)
-
-
-def _encode(weights: Weights, arithmetic: Arithmetic) -> Weights:
-    return Weights(weights.rows, weights.columns, *map(arithmetic.encode, weights[2:]))
 
 
 def _add_up(tables: np.ndarray) -> np.ndarray:
