@@ -1,17 +1,18 @@
-"""Minimum-risk decoding: the projective tree with the most expected correct heads."""
+"""Decoding from scores on arcs alone. With marginals as the scores, this is minimum-risk decoding."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from induce._chart.bound import Bound
 from induce._chart.engines import Engine
-from induce._chart.grammar import Batch
+from induce._chart.grammar import Constrained, Grammar
+from induce._corpus.corpus import Corpus
 
 
-def highest_scoring_heads(scores: np.ndarray, lengths: np.ndarray, engine: Engine) -> np.ndarray:
-    """[batch, word] the heads of the tree whose arcs' `scores` [batch, head, dependent] add up highest.
+def highest_scoring_heads(corpus: Corpus, scores: np.ndarray, engine: Engine) -> np.ndarray:
+    """[tokens] the heads of the projective trees whose arcs' scores add up highest; a root is its own head.
 
-    The root's scores are on the diagonal, and a root is its own head.
+    `scores` is laid out like `Constrained.bias`.
     """
-    root = scores.diagonal(axis1=1, axis2=2).copy()
-    batch = Batch(scores, np.zeros((*root.shape, 2, 2, 2)), root, np.zeros(root.shape), lengths)
-    return engine.best_heads(batch, Bound())
+    untagged = Corpus(("",), np.zeros_like(corpus.tags), corpus.offsets)
+    return engine.chart(replace(Constrained.free(untagged), bias=scores)).best_heads(Grammar.of_ones(1))

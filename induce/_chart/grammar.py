@@ -21,9 +21,14 @@ _CELLS_PER_BATCH = 2**18
 class Grammar(NamedTuple):
     """Log weights by tag, or anything laid out like them, such as their expected counts."""
 
-    attach: np.ndarray  # [head, side, dependent]
-    decision: np.ndarray  # [tag, side, has_child, action]
+    attach: np.ndarray  # [head, side, state, dependent]; the DMV's has no state
+    decision: np.ndarray  # [tag, side, state, action]; the DMV's state is whether it has a child
     root: np.ndarray  # [tag]
+
+    @classmethod
+    def of_ones(cls, tags: int) -> "Grammar":
+        """The DMV under which every tree weighs 1."""
+        return cls(np.zeros((tags, 2, tags)), np.zeros((tags, 2, 2, 2)), np.zeros(tags))
 
     def by_word(self, tags: np.ndarray, roles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The decision, root and leaf weights of words with these tags and roles."""
@@ -56,8 +61,10 @@ class Constrained:
     roles: np.ndarray  # uint8 [tokens]
     distance: np.ndarray  # [longest sentence], the log weight of an arc of each length
     bound: Bound
-    # float32 log weights: each sentence's [head × dependent] in turn, with the root's on the diagonal.
+    # Log weights: each sentence's [head × dependent] in turn, with the root's on the diagonal.
     bias: np.ndarray | None = None
+    # [state, dependent's tag] the next state of a head's automaton, which starts in 0. None for the DMV's.
+    successors: np.ndarray | None = None
 
     @cached_property
     def bias_starts(self) -> np.ndarray:
@@ -109,6 +116,12 @@ class Constrained:
             attach, root = attach + bias, root + bias.diagonal(axis1=1, axis2=2)
         return Batch(attach, decision, root, leaf, lengths)
 
+    def place_squares(self, flat: np.ndarray, sentences: np.ndarray, padded: np.ndarray) -> None:
+        """Copies these sentences' [batch, head, dependent] into an array laid out like `bias`."""
+        lengths = self.corpus.offsets[sentences + 1] - self.corpus.offsets[sentences]
+        real = np.arange(padded.shape[1]) < lengths[:, None]
+        flat[runs(self.bias_starts[sentences], lengths**2)] = padded[real[:, :, None] & real[:, None, :]]
+
     def padded_bias(self, sentences: np.ndarray) -> np.ndarray:
         """[batch, head, dependent]"""
         assert self.bias is not None
@@ -123,6 +136,9 @@ class CorpusChart(Protocol):
 
     def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
         """log Z [sentences], and the expected counts summed over them."""
+
+    def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
+        """log Z [sentences], and each arc's probability, laid out like `Constrained.bias`."""
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
         """[tokens] each word's head from 0: its own position for the root, and -1 where no tree fits."""

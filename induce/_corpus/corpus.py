@@ -52,6 +52,11 @@ class Corpus:
         """The places in `tags` of those sentences' words."""
         return runs(*self._spans(indices))
 
+    def pairs(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The tokens of head and dependent for each cell of each sentence's [head × dependent], in turn."""
+        starts, lengths = (np.repeat(each, self.lengths) for each in (self.offsets[:-1], self.lengths))
+        return np.repeat(np.arange(len(self.tags)), lengths), runs(starts, lengths)
+
     def _spans(self, indices: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         chosen = np.asarray(indices)
         if chosen.size == 0:

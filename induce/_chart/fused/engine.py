@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from induce._chart.bound import Bound
 from induce._chart.fused import dense
 from induce._chart.fused.arithmetic import SINGLE
 from induce._chart.fused.folding import fold, unfold
 from induce._chart.fused.layout import WORD_WEIGHTS, Sentences, Weights
 from induce._chart.fused.running import Workload
-from induce._chart.grammar import ROLES, Batch, Constrained, Grammar, on_exact_grid
+from induce._chart.grammar import ROLES, Constrained, CorpusChart, Grammar, on_exact_grid
 from induce._chart.items import LEFT, RIGHT
 
 
@@ -20,23 +19,19 @@ class FusedEngine:
     megabytes: float = 1024  # for each thread
     name = "fused"
 
-    def chart(self, sentences: Constrained) -> "FusedChart":
-        return FusedChart(sentences, self.threads, self.megabytes)
+    def chart(self, sentences: Constrained) -> CorpusChart:
+        if sentences.successors is None:
+            return FusedChart(sentences, self.threads, self.megabytes)
+        from induce._chart.automata.chart import AutomataChart
 
-    def marginals(self, batch: Batch, bound: Bound) -> tuple[np.ndarray, np.ndarray]:
-        log_partition, (arcs, _, root, _) = dense.expectations(*batch, bound, self.threads)
-        words = np.arange(root.shape[1])
-        arcs[:, words, words] = root
-        return log_partition, arcs
-
-    def best_heads(self, batch: Batch, bound: Bound) -> np.ndarray:
-        return dense.best_heads(*batch, bound, self.threads)
+        return AutomataChart(sentences, self.threads)
 
 
 class FusedChart:
     """A symbol is a tag in a role. Sentences with the same symbols are computed once."""
 
     def __init__(self, sentences: Constrained, threads: int, megabytes: float = 1024) -> None:
+        self._sentences, self._threads = sentences, threads
         self._corpus, self._distance = sentences.corpus, sentences.distance
         self._bias = np.zeros(0) if sentences.bias is None else sentences.bias
         tag_count = len(self._corpus.tag_names)
@@ -61,6 +56,17 @@ class FusedChart:
         words = np.bincount(self._word_cells, result.word_counts.ravel(), tags * WORD_WEIGHTS)
         decision, root, _ = unfold(words.reshape(tags, WORD_WEIGHTS))
         return result.log_partition[self._original], Grammar(attach, decision, root)
+
+    def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
+        data = self._sentences
+        log_partition, marginals = np.empty(len(data.corpus)), np.empty((data.corpus.lengths**2).sum())
+        for chosen in data.by_length():
+            batch = data.batch(grammar, chosen)
+            log_partition[chosen], (arcs, _, root, _) = dense.expectations(*batch, data.bound, self._threads)
+            words = np.arange(root.shape[1])
+            arcs[:, words, words] = root
+            data.place_squares(marginals, chosen, arcs)
+        return log_partition, marginals
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
         tables = self._tables(Grammar(*map(on_exact_grid, grammar)), *map(on_exact_grid, (self._distance, self._bias)))
