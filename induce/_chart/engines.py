@@ -6,10 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Protocol
 
-import numpy as np
-
-from induce._chart.bound import Bound
-from induce._chart.grammar import Batch, Constrained, CorpusChart
+from induce._chart.grammar import Constrained, CorpusChart
 from induce._errors import InduceError
 
 
@@ -18,12 +15,6 @@ class Engine(Protocol):
     def name(self) -> str: ...
 
     def chart(self, sentences: Constrained) -> CorpusChart: ...
-
-    def marginals(self, batch: Batch, bound: Bound) -> tuple[np.ndarray, np.ndarray]:
-        """log Z [batch], and each arc's probability [batch, head, dependent], the root's on the diagonal."""
-
-    def best_heads(self, batch: Batch, bound: Bound) -> np.ndarray:
-        """[batch, word] each word's head from 0: its own position for the root, -1 for padding or no tree."""
 
 
 def choose_engine(

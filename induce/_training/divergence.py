@@ -30,7 +30,6 @@ class WatchedEngine:
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self.name = engine, engine.name
-        self.marginals, self.best_heads = engine.marginals, engine.best_heads
 
     def chart(self, sentences: Constrained) -> CorpusChart:
         return _WatchedChart(self._engine.chart(sentences))
@@ -46,6 +45,9 @@ class _WatchedChart:
         if not (total := log_partition.sum()) < math.inf:
             raise FloatingPointError(f"the log-likelihood became {total}")
         return log_partition, counts
+
+    def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
+        return self._chart.marginals(grammar)
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
         return self._chart.best_heads(grammar)

@@ -11,9 +11,8 @@ import numpy as np
 import torch
 import torch.distributed as dist
 
-from induce._chart.bound import Bound
 from induce._chart.engines import Engine
-from induce._chart.grammar import Batch, Constrained, CorpusChart, Grammar
+from induce._chart.grammar import Constrained, CorpusChart, Grammar
 from induce._training.group import command
 from induce._training.processes import Place, local_engine
 from induce._training.settings import RunSettings
@@ -36,12 +35,6 @@ class ShardedEngine:
     def chart(self, sentences: Constrained) -> CorpusChart:
         return _ShardedChart(sentences, self._local, self._dropped)
 
-    def marginals(self, batch: Batch, bound: Bound) -> tuple[np.ndarray, np.ndarray]:
-        return self._local.marginals(batch, bound)
-
-    def best_heads(self, batch: Batch, bound: Bound) -> np.ndarray:
-        return self._local.best_heads(batch, bound)
-
 
 def deal(lengths: np.ndarray, processes: int) -> list[np.ndarray]:
     """Each process's sentences. Dealt by length, so that their work differs by at most one sentence's."""
@@ -56,6 +49,9 @@ class _ShardedChart:
     def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
         order = partial(_expect, self._key, grammar, len(self._sentences.corpus))
         return command([order] * dist.get_world_size())
+
+    def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
+        return self._local.chart(self._sentences).marginals(grammar)
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
         return self._local.chart(self._sentences).best_heads(grammar)

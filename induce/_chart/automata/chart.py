@@ -51,8 +51,18 @@ class OperatorChart:
             words = Sentence(corpus.tags, roles, self.items, targets, np.empty((2, states)))
             offsets, squares = corpus.offsets[first : end + 1], slice(*self._squares[[first, end]])
             n = int(np.diff(offsets).max())
-            chart, slopes = (self._empty_chart(n, each) for each in (weights, Operators(*map(np.zeros_like, weights))))
-            count_sentences(words, offsets, self._attach[squares], chart, slopes, log_partition[first:end], marginals[squares])
+            chart, slopes = (
+                self._empty_chart(n, each) for each in (weights, Operators(*map(np.zeros_like, weights)))
+            )
+            count_sentences(
+                words,
+                offsets,
+                self._attach[squares],
+                chart,
+                slopes,
+                log_partition[first:end],
+                marginals[squares],
+            )
             return slopes.weights
 
         with ThreadPoolExecutor(self._threads) as pool:
@@ -95,9 +105,13 @@ class AutomataChart:
             if data.bias is not None:
                 bias = on_exact_grid(data.bias[square : square + n * n].reshape(n, n))
                 arcs, root = arcs + bias, root + bias.diagonal()
-            step = grammar.attach[tags[:, None], side, :, tags] + decision[np.arange(n)[:, None], side, :, _GO]
+            step = (
+                grammar.attach[tags[:, None], side, :, tags] + decision[np.arange(n)[:, None], side, :, _GO]
+            )
             tables = (step + arcs[..., None], self._successors[:, tags], decision[..., _STOP], root, leaf)
-            heads[start:end] = viterbi.best_heads(viterbi.Scores(*map(np.ascontiguousarray, tables)), self._chart.items)
+            heads[start:end] = viterbi.best_heads(
+                viterbi.Scores(*map(np.ascontiguousarray, tables)), self._chart.items
+            )
         return heads
 
     def _expect(self, grammar: Grammar) -> tuple[Operators, Expected]:

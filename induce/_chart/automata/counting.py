@@ -36,7 +36,9 @@ class Chart(NamedTuple):
     halves: np.ndarray  # [item, head, width, state]
     arcs: np.ndarray  # [item, head, distance, state]: the bracket of the recurrence
     closed: np.ndarray  # [item, head, width]: halves·stop
-    attach: np.ndarray  # [head, dependent]: an arc's weight apart from the automaton; the root's on the diagonal
+    attach: (
+        np.ndarray
+    )  # [head, dependent]: an arc's weight apart from the automaton; the root's on the diagonal
     weights: Operators
 
 
@@ -146,7 +148,9 @@ def _take(
 
 
 @inlined
-def _gather_inflow(sentence: Sentence, chart: Chart, item: int, h: int, c: int, first: int, last: int) -> None:
+def _gather_inflow(
+    sentence: Sentence, chart: Chart, item: int, h: int, c: int, first: int, last: int
+) -> None:
     """Σ_k own(h,k) × near(c,k'), into the first row of the scratch."""
     row, inflow = sentence.items[item], sentence.scratch[0]
     inflow[:] = 0
@@ -217,7 +221,11 @@ def _undo_take(
     inflow, onward, weight = sentence.scratch[0], sentence.scratch[1], factor * chart.attach[h, c]
     _gather_inflow(sentence, chart, item, h, c, first, last)
     which = (sentence.tags[h], item % 2, sentence.tags[c])
-    steps, d_steps, targets = chart.weights.step[which], slopes.weights.step[which], sentence.targets[which[2]]
+    steps, d_steps, targets = (
+        chart.weights.step[which],
+        slopes.weights.step[which],
+        sentence.targets[which[2]],
+    )
     for state in range(len(inflow)):
         total = 0.0
         for branch in range(steps.shape[1]):

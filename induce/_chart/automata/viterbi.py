@@ -92,7 +92,9 @@ def _take(
     """Raises `out` [state] to the best score with the dependent at `distance` as the outermost."""
     row, c = items[item], h + distance * (2 * (item % 2) - 1)
     for own in range(narrowest, min(distance - 1, row[WIDEST_OWN]) + 1):
-        subtree = chart.closed[row[NEAR], c, distance - 1 - own] + far + (leaf if own == distance - 1 else 0.0)
+        subtree = (
+            chart.closed[row[NEAR], c, distance - 1 - own] + far + (leaf if own == distance - 1 else 0.0)
+        )
         for state in range(len(out)):
             score = chart.halves[row[OWN], h, own, state] + scores.step[h, c, state] + subtree
             if score > out[scores.successors[state, c]]:

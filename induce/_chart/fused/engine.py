@@ -69,7 +69,9 @@ class FusedChart:
         return log_partition, marginals
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
-        tables = self._tables(Grammar(*map(on_exact_grid, grammar)), *map(on_exact_grid, (self._distance, self._bias)))
+        tables = self._tables(
+            Grammar(*map(on_exact_grid, grammar)), *map(on_exact_grid, (self._distance, self._bias))
+        )
         moved = self._workload.sentences.starts[self._original] - self._corpus.offsets[:-1]
         heads = self._workload.decode(tables)
         return heads[np.arange(len(heads)) + np.repeat(moved, self._corpus.lengths)]

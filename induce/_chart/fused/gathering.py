@@ -75,7 +75,9 @@ def gather_arcs(chart: Chart, block: Block, weights: Weights) -> None:
         length = block.lengths[lane]
         for h in range(length):
             for c in range(length):
-                _multiply(attach, h, c, lane, weights.bias[np.uint64(block.bias_starts[lane] + h * length + c)])
+                _multiply(
+                    attach, h, c, lane, weights.bias[np.uint64(block.bias_starts[lane] + h * length + c)]
+                )
     for width in range(1, chart.n):
         for lane in range(lanes):
             attach[0, 0, lane] = weights.distance[width]

@@ -29,21 +29,16 @@ class Dmv:
         if decoder == "viterbi":
             heads = engine.chart(data).best_heads(self._open_grammar)
         else:
-            heads = np.empty(len(data.roles), np.int64)
-            for chosen in data.by_length():
-                batch = data.batch(self._open_grammar, chosen)
-                best = highest_scoring_heads(engine.marginals(batch, data.bound)[1], batch.lengths, engine)
-                heads[data.corpus.tokens_of(chosen)] = best[best >= 0]
+            heads = highest_scoring_heads(
+                data.corpus, engine.chart(data).marginals(self._open_grammar)[1], engine
+            )
         return _as_trees(heads, data.corpus)
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
         data = Constrained.free(self._corpus(sentences))
-        found: dict[int, Posterior] = {}
-        for chosen in data.by_length():
-            batch = data.batch(self._open_grammar, chosen)
-            results = zip(chosen, batch.lengths, *engine.marginals(batch, data.bound), strict=True)
-            found |= {index: Posterior(float(total), arcs[:n, :n]) for index, n, total, arcs in results}
-        return [found[index] for index in range(len(sentences))]
+        totals, arcs = engine.chart(data).marginals(self._open_grammar)
+        squares = zip(totals.tolist(), data.bias_starts, data.corpus.lengths, strict=True)
+        return [Posterior(total, arcs[start : start + n * n].reshape(n, n)) for total, start, n in squares]
 
     def sample(self, random: np.random.Generator, max_length: int) -> Sample | None:
         attach, decision, root = map(np.exp, self.grammar)
