@@ -24,7 +24,8 @@ class Footprint(NamedTuple):
     graph: int  # For the batch: autograd's nodes. Linear.
 
     @classmethod
-    def of(cls, words: int, bound: Bound) -> "Footprint":
+    def of(cls, words: int, bound: Bound, states: int | None = None) -> "Footprint":
+        """`states` counts those of the head automata. None is the DMV, whose items carry no state."""
         bound = bound.for_length(words)
         if bound.depth is None:
             sums, short_terms, kinds = 4, 0, 2
@@ -34,6 +35,11 @@ class Footprint(NamedTuple):
             kinds = 4 if bound.depth == 1 else 6
         saved = sums * words**3 // 6 + (sums + short_terms) * words**2
         working = (8 + 2 * sums + short_terms) * words**2 + (32 + 4 * short_terms) * words
+        if states is not None:
+            # Each item is a vector over the states, and each step sums over a matrix of them.
+            saved = states * saved + states**2 * (sums + short_terms) * words**2
+            working = states * working + 4 * states**2 * (sums + short_terms) * words
+            kinds *= 2
         return cls(8 * _SLACK * saved, 8 * _SLACK * working, _GRAPH_BYTES * kinds * words)
 
 
@@ -44,12 +50,13 @@ class MemoryBudget:
         self._bytes = megabytes * MEGABYTE
         self._has_warned = False
 
-    def run(self, work: Callable[[slice, int | None], None], count: int, words: int, bound: Bound) -> None:
+    def run(
+        self, work: Callable[[slice, int | None], None], count: int, words: int, footprint: Footprint
+    ) -> None:
         """Calls `work(batch, most bytes to save or None)` until each of `count` sentences is done once.
 
         `work` must leave no trace when it runs out of memory.
         """
-        footprint = Footprint.of(words, bound)
         each, start = footprint.saved + footprint.working, 0
         while start < count:
             fitting = (self._bytes - footprint.graph) // each

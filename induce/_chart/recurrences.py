@@ -9,6 +9,7 @@ from torch import Tensor
 
 from induce._chart.bound import Bound
 from induce._chart.semirings import Semiring
+from induce._chart.states import Automata, StateValence
 from induce._chart.sums import HalfSum, PieceSum
 from induce._chart.valence import Valence
 from induce._chart.weights import LEFT, RIGHT, Weights, real_words
@@ -101,10 +102,19 @@ class BoundedChart:
         return self._free_right_go.widen(self._valence.go(self._free.right, RIGHT))
 
 
-def inside(semiring: Semiring, weights: Weights, lengths: Tensor, bound: Bound) -> Tensor:
+def inside(
+    semiring: Semiring, weights: Weights, lengths: Tensor, bound: Bound, automata: Automata | None = None
+) -> Tensor:
     """[semiring, batch]: the sum of the weights of all trees that fit the bound."""
-    valence = Valence(semiring, weights.without_padding(lengths))
-    bound = bound.for_length(valence.words)
+    weights = weights.without_padding(lengths)
+    if automata is None:
+        return _sum_trees(Valence(semiring, weights), lengths, bound)
+    copies = lengths.repeat(automata.successors.shape[2])  # One for each state, all with the same sum.
+    return _sum_trees(StateValence(semiring, weights, automata), copies, bound)[:, : len(lengths)]
+
+
+def _sum_trees(valence: Valence, lengths: Tensor, bound: Bound) -> Tensor:
+    semiring, bound = valence.semiring, bound.for_length(valence.words)
     chart: FreeChart | BoundedChart
     if bound.depth is None:
         chart = FreeChart(valence)

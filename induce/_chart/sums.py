@@ -29,21 +29,21 @@ class HalfSum:
         self._arcs = Window(opposite(side), widest_first=False)
 
     def __call__(self, head: Tensor, near: Tensor, far: Tensor) -> Tensor:
-        times, spans = self._semiring.times, far.shape[SPAN]
+        times, step, spans = self._semiring.times, self._valence.step, far.shape[SPAN]
         attach = self._valence.arc(self._side, spans)
         # A head's half that is limited in width can only meet the widest near halves.
         narrow_ones = near.shape[SPLIT] - head.shape[SPLIT]
         terms = times(head, near[:, :, narrow_ones:])
 
         if self._valence.leaf is None or narrow_ones:
-            arcs = self._arcs.add(times(attach, self._sum(terms)))
+            arcs = self._arcs.add(step(self._sum(terms), attach))
         else:
             # Only at this width does the newest arc meet an empty far half, and so perhaps end in a leaf.
             empty, *others = terms.split([1, terms.shape[SPLIT] - 1], SPLIT)
             others = [self._sum(other) for other in others if other.shape[SPLIT]]
             leaf = times(empty, at_end(self._valence.leaf, self._side, spans))
-            arcs = self._arcs.joined(times(attach, self._sum(torch.cat([leaf, *others], SPLIT))))
-            self._arcs.add(times(attach, self._sum(torch.cat([empty, *others], SPLIT))))
+            arcs = self._arcs.joined(step(self._sum(torch.cat([leaf, *others], SPLIT)), attach))
+            self._arcs.add(step(self._sum(torch.cat([empty, *others], SPLIT)), attach))
         self._arcs.widen()
         return sum_splits(self._semiring, times(arcs, far))
 
@@ -85,9 +85,8 @@ class PieceSum:
     def __call__(self, head: Tensor) -> Tensor:
         attach = self._attach.add(self._valence.arc(LEFT, head.shape[SPAN]))
         self._attach.widen()
-        terms = self._semiring.times(
-            head.index_select(SPLIT, self._width),
-            attach.index_select(SPLIT, self._far),
-            self._pieces.widen().index_select(SPLIT, self._order),
+        arcs = self._valence.step(
+            head.index_select(SPLIT, self._width), attach.index_select(SPLIT, self._far)
         )
+        terms = self._semiring.times(arcs, self._pieces.widen().index_select(SPLIT, self._order))
         return sum_splits(self._semiring, terms)

@@ -10,6 +10,7 @@ from torch import Tensor
 from induce._chart import semirings
 from induce._chart.bound import Bound
 from induce._chart.recurrences import inside
+from induce._chart.states import Automata
 from induce._chart.weights import Weights
 
 # Multiples of 1 / _GRID add up exactly in float64, in any order, while the sum stays below 2**21.
@@ -19,10 +20,16 @@ _SAMPLING_CELLS = 2**23
 
 
 def log_partition(
-    attach: Tensor, decision: Tensor, root: Tensor, lengths: Tensor, bound: Bound, leaf: Tensor | None = None
+    attach: Tensor,
+    decision: Tensor,
+    root: Tensor,
+    lengths: Tensor,
+    bound: Bound,
+    leaf: Tensor | None = None,
+    automata: Automata | None = None,
 ) -> Tensor:
     """[batch]: log Z, or −inf with a zero gradient where no tree fits."""
-    return inside(semirings.Log, Weights(attach, decision, root, leaf), lengths, bound)[0]
+    return inside(semirings.Log, Weights(attach, decision, root, leaf), lengths, bound, automata)[0]
 
 
 def expected_counts(weights: Weights, lengths: Tensor, bound: Bound) -> Weights:
@@ -35,11 +42,20 @@ def expected_counts(weights: Weights, lengths: Tensor, bound: Bound) -> Weights:
 
 
 def best_heads(
-    attach: Tensor, decision: Tensor, root: Tensor, lengths: Tensor, bound: Bound, leaf: Tensor | None = None
+    attach: Tensor,
+    decision: Tensor,
+    root: Tensor,
+    lengths: Tensor,
+    bound: Bound,
+    leaf: Tensor | None = None,
+    automata: Automata | None = None,
 ) -> Tensor:
-    """[batch, word]: each word's head from 0, its own index for the root, and −1 for padding or no tree."""
-    weights = _on_grid(Weights(attach, decision, root, leaf))
-    chosen, heads = _trees(semirings.Max, weights, lengths, bound)[0].max(dim=1)
+    """[batch, word]: each word's head from 0, its own index for the root, and −1 for padding or no tree.
+
+    The weights of `automata` must be on the exact grid already.
+    """
+    weights = Weights(attach, decision, root, leaf).map(on_exact_grid)
+    chosen, heads = _trees(semirings.Max, weights, lengths, bound, automata)[0].max(dim=1)
     return heads.masked_fill(chosen == 0, -1)
 
 
@@ -47,7 +63,7 @@ def best_trees(weights: Weights, lengths: Tensor, bound: Bound, k: int) -> Tenso
     """[k, batch, head, dependent]: the best trees in order, then zeros if there are fewer than k."""
     if not len(lengths):  # torch-struct's k-max cannot take an empty batch.
         return weights.attach.new_zeros(k, *weights.attach.shape)
-    return _trees(semirings.k_max(k), _on_grid(weights), lengths, bound).to(weights.root.dtype)
+    return _trees(semirings.k_max(k), weights.map(on_exact_grid), lengths, bound).to(weights.root.dtype)
 
 
 def sample_trees(weights: Weights, lengths: Tensor, bound: Bound, count: int) -> Tensor:
@@ -61,20 +77,26 @@ def sample_trees(weights: Weights, lengths: Tensor, bound: Bound, count: int) ->
     return samples
 
 
-def _trees(semiring: semirings.Semiring, weights: Weights, lengths: Tensor, bound: Bound) -> Tensor:
+def _trees(
+    semiring: semirings.Semiring,
+    weights: Weights,
+    lengths: Tensor,
+    bound: Bound,
+    automata: Automata | None = None,
+) -> Tensor:
     """[semiring, batch, head, dependent], for semirings whose every entry has one tree as its gradient."""
     with _recording():
         tracked = weights.map(Tensor.detach).tracked()
         trees = []
-        for score in inside(semiring, tracked, lengths, bound):
+        for score in inside(semiring, tracked, lengths, bound, automata):
             exists = (score > -math.inf).to(score.dtype)
             trees.append(tracked.gradient_of([score], [exists], retain_graph=True).arcs())
         return torch.stack(trees)
 
 
-def _on_grid(weights: Weights) -> Weights:
-    """Rounds the weights so that trees with the same parts tie exactly, on every engine and device."""
-    return weights.map(lambda tensor: (tensor.detach().double() * _GRID).round() / _GRID)
+def on_exact_grid(log_weights: Tensor) -> Tensor:
+    """Rounded so that trees with the same parts tie exactly, on every engine and device."""
+    return (log_weights.detach().double() * _GRID).round() / _GRID
 
 
 @contextmanager

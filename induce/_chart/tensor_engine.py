@@ -10,10 +10,10 @@ import torch
 from torch import Tensor
 
 from induce._chart import tensor
-from induce._chart.bound import Bound
-from induce._chart.budget import MemoryBudget
-from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Batch, Constrained, Grammar, on_exact_grid
+from induce._chart.budget import Footprint, MemoryBudget
+from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Constrained, Grammar, on_exact_grid
 from induce._chart.recomputing import with_recomputation
+from induce._chart.states import Automata
 from induce._chart.weights import GO, Weights
 
 
@@ -26,29 +26,6 @@ class TensorEngine:
     def chart(self, sentences: Constrained) -> "TensorChart":
         return TensorChart(sentences, self)
 
-    def marginals(self, batch: Batch, bound: Bound) -> tuple[np.ndarray, np.ndarray]:
-        log_partition, arcs = np.empty_like(batch.root[:, 0]), np.empty_like(batch.attach)
-
-        def work(rows: slice, most_saved: int | None) -> None:
-            *parts, lengths = (self.put(each[rows]) for each in batch)
-            weights = Weights(*parts).tracked()
-            part = with_recomputation(partial(_log_partition, weights, lengths, bound), most_saved)
-            arcs[rows] = weights.gradient_of([part.sum()]).arcs().numpy(force=True)
-            log_partition[rows] = part.numpy(force=True)
-
-        self.budget.run(work, len(arcs), arcs.shape[1], bound)
-        return log_partition, arcs
-
-    def best_heads(self, batch: Batch, bound: Bound) -> np.ndarray:
-        heads = np.empty(batch.root.shape, np.int64)
-
-        def work(rows: slice, _: int | None) -> None:
-            *parts, lengths = (self.put(each[rows]) for each in batch)
-            heads[rows] = _best_heads(Weights(*parts), lengths, bound).numpy(force=True)
-
-        self.budget.run(work, len(heads), batch.root.shape[1], bound)
-        return heads
-
     def put(self, array: np.ndarray) -> Tensor:
         """A copy on the device."""
         return torch.tensor(array).to(self.device)
@@ -59,9 +36,19 @@ class _Rows(NamedTuple):
 
     sentences: Tensor  # [batch]
     starts: Tensor  # [batch], each sentence's first token
+    squares: Tensor  # [batch], and its first cell in `Constrained.bias`
     tags: Tensor  # [batch, word]
     roles: Tensor  # [batch, word]
     lengths: Tensor  # [batch]
+
+    def cells(self, padding: int) -> Tensor:
+        """[batch, head, dependent] each arc's place in `Constrained.bias`, or else `padding`."""
+        places, lengths = (
+            torch.arange(self.tags.shape[1], device=self.tags.device),
+            self.lengths[:, None, None],
+        )
+        cells = self.squares[:, None, None] + places[:, None] * lengths + places
+        return cells.where(places.maximum(places[:, None]) < lengths, padding)
 
 
 class TensorChart:
@@ -70,11 +57,16 @@ class TensorChart:
     def __init__(self, sentences: Constrained, engine: TensorEngine) -> None:
         self._sentences, self._engine = sentences, engine
         self._has_leaf_weights = bool((sentences.roles & NOT_LEAF).any())
+        self._bias = None if sentences.bias is None else engine.put(sentences.bias)
+        self._successors = (
+            None if sentences.successors is None else engine.put(sentences.successors.astype(np.int64).T)
+        )
         self._groups = []
         for chosen in sentences.by_length(most_cells=None):
             tokens, lengths = sentences.padded_tokens(chosen)
-            arrays = (chosen, tokens[:, 0], sentences.corpus.tags[tokens], sentences.roles[tokens], lengths)
-            self._groups.append(_Rows(*map(engine.put, arrays)))
+            places = (chosen, tokens[:, 0], sentences.bias_starts[chosen])
+            words = (sentences.corpus.tags[tokens], sentences.roles[tokens])
+            self._groups.append(_Rows(*map(engine.put, (*places, *words, lengths))))
 
     def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
         tables = [self._engine.put(each).requires_grad_() for each in grammar]
@@ -83,9 +75,7 @@ class TensorChart:
         log_partition = tables[0].new_empty(len(self._sentences.corpus))
 
         def work(batch: _Rows, most_saved: int | None) -> None:
-            weights = self._weights(batch, tables, distance)
-            forward = partial(_log_partition, weights, batch.lengths, self._sentences.bound)
-            part = with_recomputation(forward, most_saved)
+            part = self._log_partition(batch, *self._weights(batch, tables, distance), most_saved)
             log_partition[batch.sentences] = part.detach()
             gradients = torch.autograd.grad(part.sum(), tables, materialize_grads=True)
             for total, gradient in zip(counts, gradients, strict=True):
@@ -94,8 +84,24 @@ class TensorChart:
         self._each_batch(work)
         return log_partition.numpy(force=True), Grammar(*(each.numpy(force=True) for each in counts))
 
+    def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
+        *tables, distance = (self._engine.put(each).double() for each in (*grammar, self._sentences.distance))
+        cells = int((self._sentences.corpus.lengths**2).sum())
+        log_partition = distance.new_empty(len(self._sentences.corpus))
+        arcs = distance.new_empty(cells + 1)  # Padding is written to the last entry.
+
+        def work(batch: _Rows, most_saved: int | None) -> None:
+            weights, automata = self._weights(batch, tables, distance)
+            weights = weights.tracked()
+            part = self._log_partition(batch, weights, automata, most_saved)
+            arcs[batch.cells(padding=cells)] = weights.gradient_of([part.sum()]).arcs()
+            log_partition[batch.sentences] = part.detach()
+
+        self._each_batch(work)
+        return log_partition.numpy(force=True), arcs[:-1].numpy(force=True)
+
     def best_heads(self, grammar: Grammar) -> np.ndarray:
-        # Rounded before an arc's two parts are added, as in the kernel, or ties would break differently.
+        # Rounded before an arc's parts are added, as in the kernel, or ties would break differently.
         *tables, distance = (
             self._engine.put(on_exact_grid(each)) for each in (*grammar, self._sentences.distance)
         )
@@ -103,7 +109,10 @@ class TensorChart:
         heads = distance.new_empty(tokens + 1, dtype=torch.int64)  # Padding is written to the last entry.
 
         def work(batch: _Rows, _: int | None) -> None:
-            best = _best_heads(self._weights(batch, tables, distance), batch.lengths, self._sentences.bound)
+            weights, automata = self._weights(batch, tables, distance, tensor.on_exact_grid)
+            best = tensor.best_heads(
+                *weights[:3], batch.lengths, self._sentences.bound, weights.leaf, automata
+            )
             places = torch.arange(best.shape[1], device=best.device)
             targets = batch.starts[:, None] + places
             heads[targets.where(places < batch.lengths[:, None], tokens)] = best
@@ -115,11 +124,25 @@ class TensorChart:
         def on_rows(group: _Rows, rows: slice, most_saved: int | None) -> None:
             work(_Rows(*(each[rows] for each in group)), most_saved)
 
+        states = None if self._successors is None else self._successors.shape[1]
         for group in self._groups:
             count, words = group.tags.shape
-            self._engine.budget.run(partial(on_rows, group), count, words, self._sentences.bound)
+            footprint = Footprint.of(words, self._sentences.bound, states)
+            self._engine.budget.run(partial(on_rows, group), count, words, footprint)
 
-    def _weights(self, batch: _Rows, tables: list[Tensor], distance: Tensor) -> Weights:
+    def _log_partition(
+        self, batch: _Rows, weights: Weights, automata: Automata | None, most_saved: int | None
+    ) -> Tensor:
+        arguments = (*weights[:3], batch.lengths, self._sentences.bound, weights.leaf, automata)
+        return with_recomputation(partial(tensor.log_partition, *arguments), most_saved)
+
+    def _weights(
+        self,
+        batch: _Rows,
+        tables: list[Tensor],
+        distance: Tensor,
+        read_bias: Callable[[Tensor], Tensor] = Tensor.double,
+    ) -> tuple[Weights, Automata | None]:
         attach, decision, root = tables
 
         def barred(role: int) -> Tensor:
@@ -127,19 +150,16 @@ class TensorChart:
 
         places = torch.arange(batch.tags.shape[1], device=root.device)
         offset = places - places[:, None]  # [head, dependent]
-        arcs = attach[batch.tags[:, :, None], (offset > 0).long(), batch.tags[:, None, :]]
+        heads, sides, dependents = batch.tags[:, :, None], (offset > 0).long(), batch.tags[:, None, :]
+        arcs, roots = distance[offset.abs()], root[batch.tags] + barred(NOT_ROOT)
+        if self._bias is not None:
+            bias = read_bias(self._bias[batch.cells(padding=0)])
+            arcs, roots = arcs + bias, roots + bias.diagonal(dim1=1, dim2=2)
+        if self._successors is None:
+            arcs, automata = arcs + attach[heads, sides, dependents], None
+        else:
+            arcs = arcs.expand(len(roots), -1, -1)
+            automata = Automata(attach[heads, sides, :, dependents], self._successors[batch.tags])
         is_go = torch.arange(2, device=root.device) == GO
-        return Weights(
-            arcs + distance[offset.abs()],
-            decision[batch.tags] + barred(NOT_HEAD)[:, :, None, None, None].where(is_go, 0),
-            root[batch.tags] + barred(NOT_ROOT),
-            barred(NOT_LEAF) if self._has_leaf_weights else None,
-        )
-
-
-def _log_partition(weights: Weights, lengths: Tensor, bound: Bound) -> Tensor:
-    return tensor.log_partition(*weights[:3], lengths, bound, weights.leaf)
-
-
-def _best_heads(weights: Weights, lengths: Tensor, bound: Bound) -> Tensor:
-    return tensor.best_heads(*weights[:3], lengths, bound, weights.leaf)
+        decisions = decision[batch.tags] + barred(NOT_HEAD)[:, :, None, None, None].where(is_go, 0)
+        return Weights(arcs, decisions, roots, barred(NOT_LEAF) if self._has_leaf_weights else None), automata

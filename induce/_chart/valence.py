@@ -1,4 +1,4 @@
-"""The head automata of the dependency model with valence: all that the tensor chart knows of a grammar."""
+"""The head automata of the dependency model with valence. The recurrences know a grammar only so."""
 
 from itertools import product
 
@@ -48,6 +48,10 @@ class Valence:
         """a(h,c), for the head at one end of each span and the dependent at its `side` end."""
         # × 1 copies the gradient, a view that would keep a whole window's alive until the pass ends.
         return self._arcs[side][self.words - spans] * 1
+
+    def step(self, half: Tensor, arc: Tensor) -> Tensor:
+        """half·a(h,c): the open half once its head has taken the arc's dependent."""
+        return self.semiring.times(half, arc)
 
     def _decide(self, half: Tensor, side: int, action: int) -> Tensor:
         spans = half.shape[SPAN]

@@ -120,15 +120,16 @@ def test_corpus_chart_equals_brute_force(engine, case):
     chart = engine.chart(data)
     log_partitions, counts = chart.expect(grammar)
     heads = np.split(chart.best_heads(grammar), CORPUS.offsets[1:-1])
-    batch_partitions, marginals = engine.marginals(data.batch(grammar, np.arange(len(CORPUS))), data.bound)
+    exact_partitions, marginals = chart.marginals(grammar)
+    marginals = np.split(marginals, data.bias_starts[1:])
 
     expected_counts = [np.zeros_like(table) for table in grammar]
     for index, tags in enumerate(SENTENCES):
         scores = scored_trees(tags, grammar, constraints)
         log_partition, arcs = posterior(scores, len(tags))
         assert log_partitions[index] == pytest.approx(log_partition, abs=1e-5)
-        assert batch_partitions[index] == pytest.approx(log_partition, abs=1e-9)
-        np.testing.assert_allclose(marginals[index], np.pad(arcs, (0, 6 - len(tags))), atol=1e-9)
+        assert exact_partitions[index] == pytest.approx(log_partition, abs=1e-9)
+        np.testing.assert_allclose(marginals[index], arcs.ravel(), atol=1e-9)
         assert heads[index].tolist() == first_best(scores, len(tags))
         for tree, score in scores.items():
             for table, cell in uses(tree, tags):
@@ -149,14 +150,12 @@ def test_engines_break_ties_alike_under_a_length_bias():
 
 def test_minimum_risk_tree_has_the_most_expected_correct_heads(engine):
     engine, grammar, data = choose_engine(engine, "cpu", 1), random_grammar(1), Constrained.free(CORPUS)
-    batch = data.batch(grammar, np.arange(len(CORPUS)))
-    heads = highest_scoring_heads(engine.marginals(batch, data.bound)[1], batch.lengths, engine)
-    for tags, padded in zip(SENTENCES, heads.tolist(), strict=True):
+    heads = highest_scoring_heads(CORPUS, engine.chart(data).marginals(grammar)[1], engine)
+    for tags, best in zip(SENTENCES, np.split(heads, CORPUS.offsets[1:-1]), strict=True):
         words, scores = len(tags), scored_trees(tags, grammar, Constraints())
         arcs = posterior(scores, words)[1]
         gains = {tree: arcs[tree, range(words)].sum() for tree in scores}
-        assert gains[tuple(padded[:words])] == pytest.approx(max(gains.values()), abs=1e-8)
-        assert set(padded[words:]) <= {-1}
+        assert gains[tuple(best)] == pytest.approx(max(gains.values()), abs=1e-8)
 
 
 def test_batches_hold_every_sentence_once():

@@ -23,13 +23,17 @@ from tests.chart.brute_force import random_weights
 
 TAGS = ("A", "B", "C")
 GRAMMAR = Grammar(*(-np.random.default_rng(0).random(shape) for shape in ((3, 2, 3), (3, 2, 2, 2), 3)))
+AUTOMATA = Grammar(*(-np.random.default_rng(0).random(shape) for shape in ((3, 2, 4, 3), (3, 2, 4, 2), 3)))
+with_and_without_states = pytest.mark.parametrize("grammar", [GRAMMAR, AUTOMATA], ids=["dmv", "automata"])
 
 
-def sentences(lengths, depth=1):
+def sentences(lengths, depth=1, grammar=GRAMMAR):
     random = np.random.default_rng(0)
     data = Constrained.free(Corpus.from_tags([random.choice(TAGS, length) for length in lengths], TAGS))
     data.roles[1] = NOT_LEAF
-    return replace(data, bound=Bound(depth, 3))
+    bias = random.random(sum(length**2 for length in lengths), np.float32)
+    successors = random.integers(4, size=(4, 3)) if grammar is AUTOMATA else None
+    return replace(data, bound=Bound(depth, 3), bias=bias, successors=successors)
 
 
 def engine_on(device, megabytes=1024):
@@ -37,10 +41,9 @@ def engine_on(device, megabytes=1024):
 
 
 def answers(engine, data):
-    chart, batch = engine.chart(data), data.batch(GRAMMAR, np.arange(len(data.corpus)))
+    chart = engine.chart(data)
     log_partition, counts = chart.expect(GRAMMAR)
-    by_batch = *engine.marginals(batch, data.bound), engine.best_heads(batch, data.bound)
-    return log_partition, *counts, chart.best_heads(GRAMMAR), *by_batch
+    return log_partition, *counts, chart.best_heads(GRAMMAR), *chart.marginals(GRAMMAR)
 
 
 class LiveBytes(TorchDispatchMode):
@@ -64,21 +67,23 @@ class LiveBytes(TorchDispatchMode):
         self.peak = max(self.peak, self.now)
 
 
-def expect_with_peak(data, megabytes):
+def expect_with_peak(data, grammar, megabytes):
     with LiveBytes() as live:
-        log_partition, counts = engine_on("cpu", megabytes).chart(data).expect(GRAMMAR)
+        log_partition, counts = engine_on("cpu", megabytes).chart(data).expect(grammar)
     return (log_partition, *counts), live.peak / MEGABYTE
 
 
 @pytest.mark.parametrize(
-    ("lengths", "depth", "budget"), [([9] * 300, 2, 8), ([80], None, 5)], ids=["many", "long"]
+    ("lengths", "depth", "grammar", "budget"),
+    [([9] * 300, 2, GRAMMAR, 8), ([80], None, GRAMMAR, 5), ([9] * 60, 2, AUTOMATA, 8)],
+    ids=["many", "long", "automata"],
 )
-def test_a_pass_stays_within_the_budget(lengths, depth, budget, monkeypatch):
+def test_a_pass_stays_within_the_budget(lengths, depth, grammar, budget, monkeypatch):
     # The count sees neither autograd's graph nor the half of the budget that is left to the allocator.
     monkeypatch.setattr("induce._chart.budget._GRAPH_BYTES", 0)
-    data = sentences(lengths, depth)
-    expected, unlimited_peak = expect_with_peak(data, 10_000)
-    got, peak = expect_with_peak(data, budget)
+    data = sentences(lengths, depth, grammar)
+    expected, unlimited_peak = expect_with_peak(data, grammar, 10_000)
+    got, peak = expect_with_peak(data, grammar, budget)
     assert peak < budget / 2 < unlimited_peak
     torch.testing.assert_close(got, expected)
 
@@ -103,10 +108,10 @@ def test_a_budget_too_small_for_one_sentence_warns_once_and_goes_on(capsys):
 
 
 def fail_above(monkeypatch, most_sentences):
-    def limited(semiring, weights, lengths, bound, inside=tensor.inside):
+    def limited(semiring, weights, lengths, bound, automata, inside=tensor.inside):
         if len(lengths) > most_sentences:
             raise torch.OutOfMemoryError
-        return inside(semiring, weights, lengths, bound)
+        return inside(semiring, weights, lengths, bound, automata)
 
     monkeypatch.setattr(tensor, "inside", limited)
 
@@ -124,7 +129,7 @@ def test_running_out_of_memory_halves_the_batch_for_good(monkeypatch, capsys):
     assert "going on with 3" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("query", ["expect", "best_heads"])
+@pytest.mark.parametrize("query", ["expect", "marginals", "best_heads"])
 def test_running_out_of_memory_on_one_sentence_is_an_error(monkeypatch, query):
     fail_above(monkeypatch, 0)
     with pytest.raises(InduceError, match="out of memory on a single sentence of up to 7 words"):
@@ -155,18 +160,19 @@ class MetaTraffic(TorchDispatchMode):
         return result
 
 
-def traffic(query, lengths, depth=1):
-    chart = engine_on("meta").chart(sentences(lengths, depth))
+def traffic(query, lengths, grammar):
+    chart = engine_on("meta").chart(sentences(lengths, 1, grammar))
     with MetaTraffic() as mode:
-        getattr(chart, query)(GRAMMAR)
+        getattr(chart, query)(grammar)
     return mode.counts
 
 
-def test_a_pass_sends_only_the_grammar_and_reads_only_its_results():
-    lengths, grammar_and_distances = [2, 4, 6, 6], sum(table.size for table in GRAMMAR) + 6
-    training, parsing = traffic("expect", lengths), traffic("best_heads", lengths)
-    assert (training["numbers sent"], training["reads"]) == (grammar_and_distances, 4)
-    assert (parsing["numbers sent"], parsing["reads"]) == (grammar_and_distances, 1)
+@with_and_without_states
+def test_a_pass_sends_only_the_grammar_and_reads_only_its_results(grammar):
+    lengths, grammar_and_distances = [2, 6, 6], sum(table.size for table in grammar) + 6
+    for query, results in ("expect", 4), ("marginals", 2), ("best_heads", 1):
+        counts = traffic(query, lengths, grammar)
+        assert (counts["numbers sent"], counts["reads"]) == (grammar_and_distances, results)
 
 
 @pytest.mark.parametrize("query", ["expect", "best_heads"])
