@@ -26,6 +26,8 @@ class Automata(NamedTuple):
 class StateValence(Valence):
     """Each state weighs like a DMV that ignores has_child. Only starting, stopping and stepping differ."""
 
+    has_states = True
+
     def __init__(self, semiring: Semiring, weights: Weights, automata: Automata) -> None:
         self._batch, _, states = automata.successors.shape
         self._states = states

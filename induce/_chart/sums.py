@@ -85,8 +85,11 @@ class PieceSum:
     def __call__(self, head: Tensor) -> Tensor:
         attach = self._attach.add(self._valence.arc(LEFT, head.shape[SPAN]))
         self._attach.widen()
-        arcs = self._valence.step(
-            head.index_select(SPLIT, self._width), attach.index_select(SPLIT, self._far)
-        )
-        terms = self._semiring.times(arcs, self._pieces.widen().index_select(SPLIT, self._order))
-        return sum_splits(self._semiring, terms)
+        semiring, heads = self._semiring, head.index_select(SPLIT, self._width)
+        pieces = self._pieces.widen().index_select(SPLIT, self._order)
+        if not self._valence.has_states:
+            return sum_splits(semiring, semiring.times(heads, attach.index_select(SPLIT, self._far), pieces))
+        # A dependent's pieces are summed before its step, so that states break ties as they do in HalfSum.
+        by_dependent = semiring.times(heads, pieces).split(list(range(1, self._most_words + 1)), SPLIT)
+        halves = torch.cat([sum_splits(semiring, each) for each in by_dependent], SPLIT)
+        return sum_splits(semiring, self._valence.step(halves, attach[:, :, : self._most_words].flip(SPLIT)))

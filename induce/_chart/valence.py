@@ -13,6 +13,8 @@ from induce._chart.windows import SPAN, at_end, opposite
 class Valence:
     """Multiplies a grammar's weights into items. A half has a child unless its width is 0."""
 
+    has_states = False
+
     def __init__(self, semiring: Semiring, weights: Weights) -> None:
         self.semiring = semiring
         self.words = words = weights.root.shape[1]

@@ -98,7 +98,7 @@ class AutomataChart:
         data, grammar = self._sentences, Grammar(*map(on_exact_grid, grammar))
         distance, heads = on_exact_grid(data.distance), np.empty(len(data.roles), np.int64)
         for (start, end), square in zip(pairwise(data.corpus.offsets), data.bias_starts, strict=True):
-            tags, n = data.corpus.tags[start:end], end - start
+            tags, n = data.corpus.tags[start:end], int(end - start)
             decision, root, leaf = grammar.by_word(tags, data.roles[start:end])
             offset = np.arange(n) - np.arange(n)[:, None]  # [head, dependent]
             side, arcs = (offset > 0).astype(int), distance[abs(offset)]

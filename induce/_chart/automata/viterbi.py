@@ -119,8 +119,6 @@ def _best_split(
                 if scores.successors[state, c] == end and score == best:
                     found, found_own = state, own
                     break
-            if found >= 0 and row[LARGEST_PIECE]:
-                break
         if found >= 0:
             return distance, found_own, found
     return width, 0, 0
