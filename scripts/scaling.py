@@ -24,8 +24,8 @@ from induce._corpus.corpus import Corpus, read_corpus
 from induce._corpus.reading import read_sentences
 from induce._corpus.releases import find_treebanks
 from induce._corpus.tags import Tagging
-from induce._models.dmv.features import dmv_features
-from induce._models.likelihood import Likelihood
+from induce._models.grammars.features import dmv_features
+from induce._models.grammars.likelihood import Likelihood
 from induce._reporting.terminal import format_table, show
 
 _LONGEST, _TAGS = 15, 16

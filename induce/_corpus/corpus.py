@@ -1,18 +1,19 @@
-"""Sentences as tag ids in flat arrays: all that an unsupervised model sees of a treebank."""
+"""Sentences as flat arrays: all that an unsupervised model sees of a treebank."""
 
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count, pairwise, repeat
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from induce._corpus.details import Details, DetailsBuilder
 from induce._corpus.sentence import Sentence
 from induce._corpus.tags import SYNONYMS, Tagging
-from induce._corpus.words import read_words
+from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
 
 
@@ -21,6 +22,7 @@ class Corpus:
     tag_names: tuple[str, ...]
     tags: NDArray[np.int32]  # [tokens] indices into tag_names
     offsets: NDArray[np.int64]  # [sentences + 1]; sentence i is tags[offsets[i] : offsets[i + 1]]
+    details: Details | None = None
 
     @classmethod
     def from_tags(cls, sequences: Iterable[Sequence[str]], tag_names: Sequence[str]) -> Self:
@@ -35,6 +37,24 @@ class Corpus:
             offsets.append(len(tags))
         return cls(tuple(tag_names), np.asarray(tags, np.int32), np.asarray(offsets, np.int64))
 
+    @classmethod
+    def from_words(cls, sentences: Sequence[Words], tag_names: Sequence[str], detailed: bool = False) -> Self:
+        """With one more tag name, the empty one, for every tag that is not among `tag_names`."""
+        ids = {name: index for index, name in enumerate(tag_names)}
+        names = chain.from_iterable(words.tags for words in sentences)
+        tags = np.fromiter(map(ids.get, names, repeat(len(ids))), np.int32)
+        details = DetailsBuilder()
+        for words in sentences if detailed else ():
+            details.add(words)
+        offsets = np.cumsum([0, *(len(words.tags) for words in sentences)])
+        return cls((*tag_names, ""), tags, offsets, details.build() if detailed else None)
+
+    def as_trees(self, heads: np.ndarray) -> list[list[int]]:
+        """From the chart's heads [tokens], in which a root is its own, to CoNLL-U's numbering."""
+        places = np.arange(len(heads)) - np.repeat(self.offsets[:-1], self.lengths)
+        numbers = np.where(heads == places, 0, heads + 1).tolist()
+        return [numbers[start:end] for start, end in pairwise(self.offsets.tolist())]
+
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
@@ -46,7 +66,8 @@ class Corpus:
     def select(self, indices: ArrayLike) -> Self:
         """The sentences at `indices` (or where a mask is true), in that order, with the same tag names."""
         offsets = np.concatenate([np.zeros(1, np.int64), np.cumsum(self._spans(indices)[1])])
-        return type(self)(self.tag_names, self.tags[self.tokens_of(indices)], offsets)
+        tokens = self.tokens_of(indices)
+        return type(self)(self.tag_names, self.tags[tokens], offsets, self.details and self.details.select(tokens))
 
     def tokens_of(self, indices: ArrayLike) -> NDArray[np.int64]:
         """The places in `tags` of those sentences' words."""
@@ -79,13 +100,14 @@ def read_corpus(
     """
     ids: defaultdict[str, int] = defaultdict(count().__next__)  # In order of appearance.
     tags, offsets = array("i"), array("q", [0])
-    is_empty = True
+    details, is_empty = DetailsBuilder(), True
     for read in read_words(sentences, tagging):
         source, is_empty = read.sentence.source, False
         words = [ids[tag] for tag in read.tags]
         if words and (max_length is None or len(words) <= max_length):
             tags.extend(words)
             offsets.append(len(tags))
+            details.add(read)
     if is_empty:
         raise InduceError(f"the corpus is empty: {source} holds no sentences")
     if not ids:
@@ -99,4 +121,4 @@ def read_corpus(
     tag_names = tuple(sorted(set(names)))
     place = {name: index for index, name in enumerate(tag_names)}
     sorted_id = np.array([place[name] for name in names], np.int32)  # [tags]
-    return Corpus(tag_names, sorted_id[np.asarray(tags)], np.asarray(offsets, np.int64))
+    return Corpus(tag_names, sorted_id[np.asarray(tags)], np.asarray(offsets, np.int64), details.build())

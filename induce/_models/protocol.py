@@ -5,7 +5,7 @@ It exports `ModelSettings`, `start_learning(settings, task) -> Learner` and `res
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
@@ -103,6 +103,12 @@ class Task:
     engine: Engine
     seed: int
     encoding: str | None = None
+
+    def changed(self, **changes: Any) -> "Task":
+        """With other settings for the same corpus, which is not read again: it may have come from a pipe."""
+        task = replace(self, **changes)
+        vars(task)["corpus"] = self.corpus
+        return task
 
     def sentences(self) -> Iterator[Sentence]:
         return read_sentences(self.train, self.encoding)

@@ -6,8 +6,8 @@ from induce._chart.fused.engine import FusedChart, FusedEngine
 from induce._corpus.corpus import Corpus
 from induce._corpus.tags import FUNCTION_WORDS
 from induce._models.constraints import Constraints
-from induce._models.dmv.features import dmv_features
-from induce._models.likelihood import Likelihood
+from induce._models.grammars.features import dmv_features
+from induce._models.grammars.likelihood import Likelihood
 from induce._optimizers.lbfgs import Lbfgs
 
 from .timing import Program

@@ -9,8 +9,8 @@ from scipy.special import log_softmax
 from induce._chart.engines import choose_engine
 from induce._corpus.corpus import Corpus
 from induce._models.constraints import Constraints
-from induce._models.dmv.features import dmv_features
-from induce._models.likelihood import Likelihood
+from induce._models.grammars.features import dmv_features
+from induce._models.grammars.likelihood import Likelihood
 
 TAGS = ("ADJ", "DET", "NOUN", "PRON", "PROPN", "VERB")
 CLASSES = (*TAGS, "noun", "verb", "either")

@@ -10,8 +10,8 @@ from induce._corpus.corpus import read_corpus
 from induce._corpus.reading import read_sentences
 from induce._corpus.tags import FUNCTION_WORDS, Tagging
 from induce._models.constraints import Constraints
-from induce._models.dmv.features import dmv_features
-from induce._models.likelihood import Likelihood
+from induce._models.grammars.features import dmv_features
+from induce._models.grammars.likelihood import Likelihood
 
 SETTINGS = (
     {},

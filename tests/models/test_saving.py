@@ -5,7 +5,7 @@ import pytest
 
 from induce._corpus.tags import Tagging
 from induce._errors import InduceError
-from induce._models.dmv.model import Dmv
+from induce._models.grammars.model import Dmv
 from induce._models.parser import Parser
 from induce._models.saving import FORMAT_VERSION, load_parser, save_parser
 

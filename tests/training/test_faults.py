@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from induce._cli.training import main
-from induce._models.dmv.learning import DmvLearner
-from induce._models.likelihood import Likelihood
+from induce._models.grammars.learning import GrammarLearner
+from induce._models.grammars.likelihood import Likelihood
 from induce._training import run
 from induce._training.folder import locked
 
@@ -65,7 +65,7 @@ def in_step(monkeypatch):
     """Arranges for an action at the start of the nth step from now."""
 
     def arrange(nth, action):
-        steps, real = [], DmvLearner.step
+        steps, real = [], GrammarLearner.step
 
         def step(self, iteration):
             steps.append(iteration)
@@ -73,7 +73,7 @@ def in_step(monkeypatch):
                 action()
             return real(self, iteration)
 
-        monkeypatch.setattr(DmvLearner, "step", step)
+        monkeypatch.setattr(GrammarLearner, "step", step)
 
     return arrange
 

@@ -12,7 +12,7 @@ import pytest
 from induce._cli.composing import Composer
 from induce._cli.configuration import settings_of
 from induce._errors import InduceError
-from induce._models.dmv.model import Dmv
+from induce._models.grammars.model import Dmv
 from induce._training import tracking
 from induce._training.run import run
 from tests.training.wandb_file import read_run

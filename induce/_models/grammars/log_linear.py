@@ -1,8 +1,8 @@
 """Tables of probabilities in which each row is a softmax over sums of feature weights."""
 
 import math
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 
 import numpy as np
 
@@ -46,6 +46,10 @@ class LogLinear:
                 firings.append((cells + first_cell, features + self.features))
                 self.features += math.prod(axis.shape[1] for axis in template)
         self._cells, self._features = map(np.concatenate, zip(*firings, strict=True))  # [firings]
+
+    def forward(self, weights: np.ndarray) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+        cells = self.log_probabilities(weights)
+        return cells, partial(self.gradient, cells)
 
     def log_probabilities(self, weights: np.ndarray) -> np.ndarray:
         """From [features] to [cells]: all the tables, flat."""

@@ -1,19 +1,30 @@
-"""The objective of a featurized grammar: −Σ log Z + (l2 / 2)·‖w‖², over the trees that constraints allow."""
+"""The objective of a grammar: −Σ log Z + (l2 / 2)·‖w‖², over the trees that constraints allow."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 import numpy as np
 
 from induce._chart.engines import Engine
 from induce._chart.grammar import Constrained, CorpusChart, Grammar
-from induce._models.log_linear import LogLinear
 from induce._optimizers.protocol import Function, Point, dot
 
 
+class Parameterization(Protocol):
+    """From a flat vector of weights to a grammar's tables."""
+
+    features: int
+
+    def forward(self, weights: np.ndarray) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+        """All log probabilities, flat, and a function from their counts to the gradient of Σ count × each."""
+
+    def tables(self, cells: np.ndarray) -> list[np.ndarray]: ...
+
+
 class Likelihood:
-    def __init__(self, features: LogLinear, data: Constrained, engine: Engine, l2: float) -> None:
+    def __init__(self, features: Parameterization, data: Constrained, engine: Engine, l2: float) -> None:
         self._features, self._data, self._engine, self._l2 = features, data, engine, l2
         self._chart = engine.chart(data)
         self.sentences = len(data.corpus)
@@ -36,33 +47,31 @@ class Likelihood:
         """The objective for trees that are known to have these counts."""
 
         def objective(weights: np.ndarray) -> Point:
-            cells, flat = self._features.log_probabilities(weights), _flat(counts)
-            return self._point(weights, cells, dot(flat, cells), flat, self._l2)
+            (cells, backward), flat = self._features.forward(weights), _flat(counts)
+            return _penalized(weights, dot(flat, cells), backward(flat), self._l2)
 
         return objective
 
     def grammar(self, weights: np.ndarray) -> Grammar:
-        return Grammar(*self._features.tables(self._features.log_probabilities(weights)))
+        return Grammar(*self._features.tables(self._features.forward(weights)[0]))
 
     def log_likelihood(self, weights: np.ndarray) -> float:
         return float(self._chart.expect(self.grammar(weights))[0].sum())
 
     def _evaluate(self, weights: np.ndarray, chart: CorpusChart, l2: float) -> tuple[Point, Grammar]:
-        cells = self._features.log_probabilities(weights)
+        cells, backward = self._features.forward(weights)
         log_partition, counts = chart.expect(Grammar(*self._features.tables(cells)))
-        return self._point(weights, cells, float(log_partition.sum()), _flat(counts), l2), counts
-
-    def _point(
-        self, weights: np.ndarray, cells: np.ndarray, log_likelihood: float, counts: np.ndarray, l2: float
-    ) -> Point:
-        value = l2 / 2 * dot(weights, weights) - log_likelihood
-        return Point(weights, value, l2 * weights - self._features.gradient(cells, counts))
+        return _penalized(weights, float(log_partition.sum()), backward(_flat(counts)), l2), counts
 
     @contextmanager
     def _timed(self) -> Iterator[None]:
         start = time.perf_counter()
         yield
         self.evaluations, self.seconds = self.evaluations + 1, self.seconds + time.perf_counter() - start
+
+
+def _penalized(weights: np.ndarray, log_likelihood: float, gradient: np.ndarray, l2: float) -> Point:
+    return Point(weights, l2 / 2 * dot(weights, weights) - log_likelihood, l2 * weights - gradient)
 
 
 def _flat(tables: Grammar) -> np.ndarray:

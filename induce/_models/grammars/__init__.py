@@ -1,0 +1,1 @@
+"""What the families of head automaton grammars share: the DMV, its richer relatives, and ensembles."""

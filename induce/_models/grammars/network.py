@@ -1,0 +1,69 @@
+"""A small network that gives a sibling model's tables. Heads, siblings and dependents share embeddings."""
+
+from collections.abc import Callable
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from induce._models.grammars.vocabulary import Vocabulary
+
+
+class _Residual(nn.Module):
+    def __init__(self, size: int) -> None:
+        super().__init__()
+        self.layers = nn.Sequential(nn.Linear(size, size), nn.GELU(), nn.Linear(size, size))
+
+    def forward(self, x: Tensor) -> Tensor:
+        return x + self.layers(x)
+
+
+class _Network(nn.Module):
+    def __init__(self, vocabulary: Vocabulary, size: int) -> None:
+        super().__init__()
+
+        def embeddings(count: int) -> nn.Parameter:
+            return nn.Parameter(torch.randn(count, size) / size**0.5)
+
+        self.symbol_tags = torch.from_numpy(vocabulary.symbol_tags)
+        self.tags, self.symbols = embeddings(len(vocabulary.tags)), embeddings(len(self.symbol_tags))
+        self.no_sibling, self.root = embeddings(1), embeddings(1)
+        self.as_head, self.as_sibling = nn.Linear(size, 2 * size), nn.Linear(size, 2 * size)
+        self.context, self.as_dependent = _Residual(size), _Residual(size)
+        self.decide = nn.Linear(size, 2)
+
+    def forward(self) -> list[Tensor]:
+        symbols = self.tags[self.symbol_tags] + self.symbols  # [symbol, size]
+        heads = self.as_head(symbols).unflatten(1, (2, -1))  # [head, side, size]
+        states = self.as_sibling(torch.cat([self.no_sibling, self.tags])).unflatten(1, (2, -1))  # [state, side, size]
+        contexts = self.context(heads[:, :, None] + states.transpose(0, 1))  # [head, side, state, size]
+        dependents = self.as_dependent(symbols)  # [dependent, size]
+        scores = (contexts @ dependents.T, self.decide(contexts), dependents @ self.root[0])
+        return [table.log_softmax(dim=-1) for table in scores]
+
+
+class Neural:
+    """The network behind one flat vector of weights, so that the featurized models' optimizers train it."""
+
+    def __init__(self, vocabulary: Vocabulary, size: int, seed: int) -> None:
+        with torch.random.fork_rng(devices=[]):
+            torch.manual_seed(seed)
+            self._network = _Network(vocabulary, size).double()
+        self._parameters = list(self._network.parameters())
+        self._shapes = [tuple(table.shape) for table in self._network()]
+        self.first_weights = nn.utils.parameters_to_vector(self._parameters).numpy(force=True)
+        self.features = len(self.first_weights)
+
+    def forward(self, weights: np.ndarray) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+        nn.utils.vector_to_parameters(torch.tensor(weights), self._parameters)
+        cells = torch.cat([table.flatten() for table in self._network()])
+
+        def backward(counts: np.ndarray) -> np.ndarray:
+            gradients = torch.autograd.grad(cells, self._parameters, torch.from_numpy(counts))
+            return torch.cat([gradient.flatten() for gradient in gradients]).numpy()
+
+        return cells.numpy(force=True), backward
+
+    def tables(self, cells: np.ndarray) -> list[np.ndarray]:
+        parts = np.split(cells, np.cumsum([np.prod(shape) for shape in self._shapes])[:-1])
+        return [part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=True)]
