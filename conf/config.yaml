@@ -1,8 +1,8 @@
 # docs/configuration.md explains every key.
 defaults:
   - _self_
-  - model: dmv
   - optimizer: lbfgs
+  - model: dmv
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
@@ -27,10 +27,17 @@ constraints:
   root: verb_otherwise_noun
   function_words: [ADP, AUX, CCONJ, CONJ, DET, PART, SCONJ]
   must_have_dependent: []
-  length_bias: 0
+  length_bias: 0.1
   max_arc_length: null
+  head_rules: universal
+  rule_strength: 1
+  punctuation_bias: 1
+  first_verb_bias: 1
+  side_bias: 0
+  closed_class_bias: 0
+  when_parsing: true
 
-decoder: viterbi
+decoder: mbr
 engine: auto
 device: auto
 threads: null

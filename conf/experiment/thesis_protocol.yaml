@@ -20,5 +20,11 @@ constraints:
   must_have_dependent: []
   length_bias: 0
   max_arc_length: null
+  head_rules: null
+  punctuation_bias: 0
+  first_verb_bias: 0
+  side_bias: 0
+  closed_class_bias: 0
+  when_parsing: false
 
 decoder: viterbi

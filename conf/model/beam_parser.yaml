@@ -17,3 +17,10 @@ constraints:
   depth: null
   root: none
   function_words: []
+  length_bias: 0
+  head_rules: null
+  punctuation_bias: 0
+  first_verb_bias: 0
+  when_parsing: false
+
+decoder: viterbi

@@ -2,3 +2,5 @@
 name: dmv
 start: uniform
 l2: 10
+words: 0
+feats: []

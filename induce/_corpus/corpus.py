@@ -67,7 +67,9 @@ class Corpus:
         """The sentences at `indices` (or where a mask is true), in that order, with the same tag names."""
         offsets = np.concatenate([np.zeros(1, np.int64), np.cumsum(self._spans(indices)[1])])
         tokens = self.tokens_of(indices)
-        return type(self)(self.tag_names, self.tags[tokens], offsets, self.details and self.details.select(tokens))
+        return type(self)(
+            self.tag_names, self.tags[tokens], offsets, self.details and self.details.select(tokens)
+        )
 
     def tokens_of(self, indices: ArrayLike) -> NDArray[np.int64]:
         """The places in `tags` of those sentences' words."""

@@ -42,7 +42,10 @@ def _openness(corpus: Corpus, forms: np.ndarray) -> np.ndarray:
     """[tags]. All are 1 if no word occurs just once, as when a file has no forms."""
     tags = len(corpus.tag_names)
     words, counts = np.unique(forms.astype(np.int64) * tags + corpus.tags, return_counts=True)
-    once, tokens = np.bincount(words[counts == 1] % tags, minlength=tags), np.bincount(corpus.tags, minlength=tags)
+    once, tokens = (
+        np.bincount(words[counts == 1] % tags, minlength=tags),
+        np.bincount(corpus.tags, minlength=tags),
+    )
     if not once.any():
         return np.ones(tags)
     return np.minimum((once + 0.5) / (tokens + 1) / (once.sum() / tokens.sum()), 1)
@@ -53,7 +56,8 @@ def _adposition_side(corpus: Corpus, opens: np.ndarray) -> Literal["left", "righ
 
     def log_odds_of_coming_first(first: np.ndarray, second: np.ndarray) -> float:
         before, after = (
-            (a[:-1] & b[1:] & ~opens[1:]).sum() + _BIGRAM_SMOOTHING for a, b in ((first, second), (second, first))
+            (a[:-1] & b[1:] & ~opens[1:]).sum() + _BIGRAM_SMOOTHING
+            for a, b in ((first, second), (second, first))
         )
         return float(np.log(before / after))
 

@@ -32,7 +32,9 @@ def _read(source: Any) -> Any:
     try:
         rules = yaml.safe_load(path.read_bytes())
     except OSError as error:
-        raise ValueError(f"it must be universal, null or a file, but cannot read it: {error.strerror}") from error
+        raise ValueError(
+            f"it must be universal, null or a file, but cannot read it: {error.strerror}"
+        ) from error
     except yaml.YAMLError as error:
         raise ValueError(f"it is not YAML: {' '.join(str(error).split())}") from error
     if not isinstance(rules, list) or not rules:
@@ -42,8 +44,14 @@ def _read(source: Any) -> Any:
     except ValidationError as error:
         fault = error.errors()[0]
         number, *field = fault["loc"]
-        reason = f"the fields are {', '.join(Rule.model_fields)}" if fault["type"] == "extra_forbidden" else fault["msg"]
-        raise ValueError(f"rule {int(number) + 1}, {field[0] if field else 'as a whole'}: {reason}") from error
+        reason = (
+            f"the fields are {', '.join(Rule.model_fields)}"
+            if fault["type"] == "extra_forbidden"
+            else fault["msg"]
+        )
+        raise ValueError(
+            f"rule {int(number) + 1}, {field[0] if field else 'as a whole'}: {reason}"
+        ) from error
 
 
 HeadRules = Annotated[tuple[Rule, ...], BeforeValidator(_read)]

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from induce._models.grammars.learning import GrammarLearner, GrammarSettings
-from induce._models.grammars.restoring import restore_grammar
 from induce._models.grammars.likelihood import Parameterization
+from induce._models.grammars.restoring import restore_grammar
 from induce._models.grammars.vocabulary import Vocabulary
 from induce._settings import Count
 

@@ -24,7 +24,9 @@ class Prior(Settings):
     @classmethod
     def of(cls, constraints: Constraints, corpus: Corpus) -> Self:
         c = constraints
-        is_soft = c.head_rules or c.punctuation_bias or c.first_verb_bias or c.side_bias or c.closed_class_bias
+        is_soft = (
+            c.head_rules or c.punctuation_bias or c.first_verb_bias or c.side_bias or c.closed_class_bias
+        )
         return cls(constraints=constraints, cues=Cues.of(corpus) if is_soft else None)
 
     def for_parsing(self) -> Self | None:

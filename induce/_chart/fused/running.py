@@ -106,7 +106,8 @@ class Workload:
         # The bias is large, and the same from one call to the next.
         if self._bias is None or self._bias[0] is not weights.bias or self._bias[1] != arithmetic:
             self._bias = (weights.bias, arithmetic, arithmetic.encode(weights.bias))
-        return Weights(weights.rows, weights.columns, *map(arithmetic.encode, weights[2:5]), self._bias[2])
+        pairs, words, distance = map(arithmetic.encode, weights[2:5])
+        return Weights(weights.rows, weights.columns, pairs, words, distance, self._bias[2])
 
     def _is_over_budget(self, lengths: Any, arithmetic: Arithmetic) -> Any:
         return 2 * cells_needed(len(self.items), lengths) * arithmetic.cell.itemsize > self.megabytes * 2**20

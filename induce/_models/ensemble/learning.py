@@ -37,14 +37,17 @@ class EnsembleSettings(Settings):
                 Constraints(**Member.model_validate(member).constraints)
             except ValidationError as error:
                 fault = error.errors()[0]
-                raise ValueError(f"member {number}, {'.'.join(map(str, fault['loc']))}: {fault['msg']}") from error
+                raise ValueError(
+                    f"member {number}, {'.'.join(map(str, fault['loc']))}: {fault['msg']}"
+                ) from error
         return members
 
 
 class EnsembleLearner:
     def __init__(self, settings: EnsembleSettings, task: Task) -> None:
         self._members = [
-            GrammarLearner(member.model, _task_of(member, index, task)) for index, member in enumerate(settings.members)
+            GrammarLearner(member.model, _task_of(member, index, task))
+            for index, member in enumerate(settings.members)
         ]
         self.iterations = max(member.iterations for member in self._members)
         self._is_done = np.zeros(len(self._members), bool)
@@ -71,7 +74,10 @@ class EnsembleLearner:
         members = [member.results() for member in self._members]
         return {
             "skipped_sentences": min(each["skipped_sentences"] for each in members),
-            **{key: sum(each[key] for each in members) / len(members) for key in ("initial_log_likelihood", "objective")},
+            **{
+                key: sum(each[key] for each in members) / len(members)
+                for key in ("initial_log_likelihood", "objective")
+            },
             **{key: sum(each[key] for each in members) for key in ("evaluations", "gradient_seconds")},
             "members": members,
         }

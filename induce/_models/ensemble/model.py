@@ -47,7 +47,10 @@ class Ensemble:
 
     def saved(self) -> Saved:
         parts = [member.saved() for member in self.members]
-        members = [{"family": each.family, **part.description} for each, part in zip(self.members, parts, strict=True)]
+        members = [
+            {"family": each.family, **part.description}
+            for each, part in zip(self.members, parts, strict=True)
+        ]
         return Saved({"members": members}, joined([part.arrays for part in parts]))
 
     def _corpus(self, sentences: Sequence[Words]) -> Corpus:

@@ -83,7 +83,9 @@ class GrammarLearner:
 
     def model(self) -> HeadGrammar:
         grammar = self._likelihood.grammar(self._optimizer.point.weights)
-        return HeadGrammar(self._family, self._vocabulary, grammar, self._successors, self._prior.for_parsing())
+        return HeadGrammar(
+            self._family, self._vocabulary, grammar, self._successors, self._prior.for_parsing()
+        )
 
     def results(self) -> dict[str, Any]:
         return {
@@ -98,7 +100,9 @@ class GrammarLearner:
 
 def _with_trees(data: Constrained, task: Task) -> Constrained:
     """Without the sentences that no tree fits. Only constraints give zeros, so any grammar can tell which."""
-    heads = task.engine.chart(replace(data, bias=None)).best_heads(Grammar.of_ones(len(data.corpus.tag_names)))
+    heads = task.engine.chart(replace(data, bias=None)).best_heads(
+        Grammar.of_ones(len(data.corpus.tag_names))
+    )
     fitting = (heads[data.corpus.offsets[:-1]] >= 0).nonzero()[0]
     if len(fitting) == len(data.corpus):
         return data

@@ -46,7 +46,9 @@ class HeadGrammar:
         """The log-probability is the grammar's alone, since the prior's weights are not normalized."""
         corpus = Corpus.from_words(sentences, self.tag_names, self.needs_details)
         totals, arcs = self.marginals(Constrained.free(corpus), engine)
-        return as_posteriors(corpus, totals, self.marginals(self.weigh(corpus), engine)[1] if self.prior else arcs)
+        return as_posteriors(
+            corpus, totals, self.marginals(self.weigh(corpus), engine)[1] if self.prior else arcs
+        )
 
     def weigh(self, corpus: Corpus) -> Constrained:
         return self.prior.apply(corpus) if self.prior else Constrained.free(corpus)
@@ -114,7 +116,10 @@ def with_states(grammar: Grammar, states: int) -> Grammar:
 
 def as_posteriors(corpus: Corpus, totals: np.ndarray, arcs: np.ndarray) -> list[Posterior]:
     squares = np.split(arcs, np.cumsum(corpus.lengths**2)[:-1])
-    return [Posterior(float(total), square.reshape(n, n)) for total, square, n in zip(totals, squares, corpus.lengths, strict=True)]
+    return [
+        Posterior(float(total), square.reshape(n, n))
+        for total, square, n in zip(totals, squares, corpus.lengths, strict=True)
+    ]
 
 
 def _with_mean(log_table: np.ndarray, axis: int) -> np.ndarray:

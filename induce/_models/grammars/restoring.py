@@ -26,7 +26,9 @@ def restore_grammar(family: str, saved: Saved) -> HeadGrammar:
         raise ValueError(f"its tables are not those of {symbols} tags")
     if not all(np.isfinite(table).all() for table in grammar):
         raise ValueError("its weights are not all finite")
-    if successors is not None and not (successors.shape[1:] == (symbols,) and np.isin(successors, range(len(successors))).all()):
+    if successors is not None and not (
+        successors.shape[1:] == (symbols,) and np.isin(successors, range(len(successors))).all()
+    ):
         raise ValueError("its automata lead to states that they do not have")
     try:
         prior = Prior.model_validate(description["prior"]) if "prior" in description else None

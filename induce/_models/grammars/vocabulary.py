@@ -39,7 +39,9 @@ class Vocabulary:
             by_feats = [Refinement(tag, feats=feats) for tag, _, feats in kinds if feats]
             has_word, has_feats = [kind.word != "_" for kind in kinds], [bool(kind.feats) for kind in kinds]
             refinements += _frequent(by_word, counts[has_word], _LEAST_TOKENS)[:words]
-            refinements += _frequent(by_feats, counts[has_feats], max(_LEAST_TOKENS, _LEAST_SHARE * len(which)))
+            refinements += _frequent(
+                by_feats, counts[has_feats], max(_LEAST_TOKENS, _LEAST_SHARE * len(which))
+            )
             if words and not any(each.word for each in refinements):
                 warn(f"model.words has no effect: no word occurs {_LEAST_TOKENS} times")
         return cls(corpus.tag_names, features, tuple(refinements))
@@ -60,7 +62,10 @@ class Vocabulary:
         names = (*(self.tags[tag] for tag in self.symbol_tags), *corpus.tag_names[len(self.tags) :])
         ids = {each: index for index, each in enumerate([*map(Refinement, self.tags), *self.refinements])}
         kinds, which = self._kinds(corpus)
-        choices = ((Refinement(tag, word), Refinement(tag, feats=feats), Refinement(tag)) for tag, word, feats in kinds)
+        choices = (
+            (Refinement(tag, word), Refinement(tag, feats=feats), Refinement(tag))
+            for tag, word, feats in kinds
+        )
         symbols = [next((ids[each] for each in choice if each in ids), len(ids)) for choice in choices]
         return Corpus(names, np.array(symbols, np.int32)[which], corpus.offsets)
 
@@ -73,7 +78,9 @@ class Vocabulary:
             for field in feats.names
         ]
         shape = (len(corpus.tag_names), len(forms.names), len(kept))
-        codes, which = np.unique(np.ravel_multi_index((corpus.tags, forms.ids, feats.ids), shape), return_inverse=True)
+        codes, which = np.unique(
+            np.ravel_multi_index((corpus.tags, forms.ids, feats.ids), shape), return_inverse=True
+        )
         triples = zip(*(ids.tolist() for ids in np.unravel_index(codes, shape)), strict=True)
         return [Refinement(corpus.tag_names[t], forms.names[w], kept[f]) for t, w, f in triples], which
 
