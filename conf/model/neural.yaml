@@ -6,6 +6,7 @@ defaults:
 model:
   name: neural
   start: dmv
+  start_iterations: 50
   l2: 1
   words: 0
   feats: []

@@ -23,7 +23,7 @@ from induce._settings import Natural, NonNegative, Settings
 
 _RANDOM_SPREAD = 0.1
 _FIT_ITERATIONS = 100
-_DMV_ITERATIONS, _DMV_L2 = 50, 10
+_DMV_L2 = 10
 
 
 class GrammarSettings(Settings):
@@ -31,6 +31,7 @@ class GrammarSettings(Settings):
 
     name: str
     start: Literal["uniform", "harmonic", "random", "dmv"] = "uniform"
+    start_iterations: Natural = 50  # Of the DMV that makes the `dmv` start.
     l2: NonNegative = 10
     words: Natural = 0
     feats: tuple[str, ...] = ()
@@ -61,7 +62,7 @@ class GrammarLearner:
         elif settings.start != "uniform":
             with progress() as bar:
                 bar.add_task(f"Making the {settings.start} start", total=None)
-                counts = _first_counts(settings.start, data, self._vocabulary, task.engine)
+                counts = _first_counts(settings, data, self._vocabulary, task.engine)
                 weights = minimize(self._likelihood.given_counts(counts), weights, _FIT_ITERATIONS)
         # This first pass is not timed, since it may have to compile the kernel.
         self._initial_log_likelihood = self._likelihood.log_likelihood(weights)
@@ -113,9 +114,11 @@ def _with_trees(data: Constrained, task: Task) -> Constrained:
     return data.select(fitting)
 
 
-def _first_counts(start: str, data: Constrained, vocabulary: Vocabulary, engine: Engine) -> Grammar:
+def _first_counts(
+    settings: GrammarSettings, data: Constrained, vocabulary: Vocabulary, engine: Engine
+) -> Grammar:
     """The expected counts to which the first weights are fitted."""
-    if start == "harmonic":
+    if settings.start == "harmonic":
         # No bound; an arc weighs 1 / its length, and everything else 1.
         data = replace(data, distance=-np.log(np.maximum(np.arange(len(data.distance)), 1)), bound=Bound())
         ones = Grammar.of_ones(len(data.corpus.tag_names))
@@ -124,7 +127,7 @@ def _first_counts(start: str, data: Constrained, vocabulary: Vocabulary, engine:
     else:
         features = automaton_features(vocabulary, None)
         dmv = Likelihood(features, replace(data, successors=None), engine, _DMV_L2)
-        grammar = dmv.grammar(minimize(dmv, np.zeros(features.features), _DMV_ITERATIONS))
+        grammar = dmv.grammar(minimize(dmv, np.zeros(features.features), settings.start_iterations))
     if data.successors is not None:
         grammar = with_states(grammar, len(data.successors))
     return engine.chart(data).expect(grammar)[1]
