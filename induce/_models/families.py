@@ -3,7 +3,7 @@
 from importlib import import_module
 from types import ModuleType
 
-FAMILIES = ("dmv", "extended_valence", "sibling", "neural", "ensemble", "beam_parser")
+FAMILIES = ("dmv", "extended_valence", "sibling", "neural", "ensemble", "beam_parser", "spectral")
 
 
 def family(name: str) -> ModuleType:

@@ -1,0 +1,94 @@
+"""Trained split head automata."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from induce._chart.decoding import highest_scoring_heads
+from induce._chart.engines import Engine
+from induce._console import warn
+from induce._corpus.corpus import Corpus
+from induce._corpus.words import Words
+from induce._models.protocol import Decoder, Posterior, Saved
+from induce._models.spectral.automata import Automata
+from induce._models.spectral.marginals import signed_marginals
+
+
+@dataclass(frozen=True, eq=False)
+class HeadAutomata:
+    tag_names: tuple[str, ...]  # Commonest first. The last symbol stands for all that have none of their own.
+    automata: Automata
+    backoff: Automata  # Deterministic, and gives every sentence a probability.
+    root: np.ndarray  # [symbol]
+    supervised: bool
+    _warned: set[str] = field(default_factory=set)
+    family = "spectral"
+
+    def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
+        """Always by minimum risk: with hidden states, the likeliest tree is intractable."""
+        if decoder == "viterbi":
+            self._warn_once("a spectral model has no viterbi decoder, so it parses by minimum risk")
+        corpus = self._corpus(sentences)
+        return corpus.as_trees(highest_scoring_heads(corpus, self._marginals(corpus, engine)[1], engine))
+
+    def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
+        corpus = self._corpus(sentences)
+        totals, arcs = self._marginals(corpus, engine)
+        squares = np.split(arcs, np.cumsum(corpus.lengths**2)[:-1])
+        return [
+            Posterior(float(total) if np.isfinite(total) else None, square.reshape(n, n))
+            for total, square, n in zip(totals, squares, corpus.lengths, strict=True)
+        ]
+
+    def saved(self) -> Saved:
+        backoff = {f"backoff.{name}": table for name, table in self.backoff._asdict().items()}
+        description = {"tags": list(self.tag_names), "supervised": self.supervised}
+        return Saved(description, self.automata._asdict() | backoff | {"root": self.root})
+
+    def _corpus(self, sentences: Sequence[Words]) -> Corpus:
+        corpus = Corpus.from_words(sentences, self.tag_names)
+        return replace(corpus, tags=np.minimum(corpus.tags, len(self.root) - 1))
+
+    def _marginals(self, corpus: Corpus, engine: Engine) -> tuple[np.ndarray, np.ndarray]:
+        """Negative weights can take a marginal out of [0, 1], so they are clipped."""
+        if engine.name == "torch":
+            self._warn_once("a spectral model computes its marginals on the CPU, whatever the engine")
+        threads = getattr(engine, "threads", 1)
+        totals, arcs = signed_marginals(corpus, self.automata, self.root, threads)
+        if (failed := ~np.isfinite(totals)).any():
+            cells = np.repeat(failed, corpus.lengths**2)
+            arcs[cells] = signed_marginals(corpus.select(failed), self.backoff, self.root, threads)[1]
+            warn(
+                f"{failed.sum():,} of {len(corpus):,} sentences have a weight that is zero, negative or "
+                "not finite, so the deterministic automata stand in"
+            )
+        return totals, arcs.clip(0, 1)
+
+    def _warn_once(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            warn(message)
+
+
+def restore(saved: Saved) -> HeadAutomata:
+    description, arrays = saved
+    tags, supervised, root = description["tags"], description["supervised"], arrays["root"]
+    if not (isinstance(tags, list) and all(isinstance(tag, str) for tag in tags)):
+        raise ValueError("its tags are not a list of names")
+    if not isinstance(supervised, bool):
+        raise ValueError("it does not say whether it is supervised")
+    if not all(np.isfinite(array).all() for array in arrays.values()):
+        raise ValueError("its weights are not all finite")
+    if root.ndim != 1 or not 1 < len(root) <= len(tags) + 1:
+        raise ValueError("its weights do not fit its tags")
+    automata, backoff = (
+        Automata(*(arrays[prefix + name] for name in Automata._fields)) for prefix in ("", "backoff.")
+    )
+    # The kernel checks no index.
+    for start, step, stop in (automata, backoff):
+        symbols, states = len(root), max(start.size // (2 * len(root)), 1)
+        ends = (2 * symbols, states)
+        if (start.shape, step.shape, stop.shape) != (ends, (2 * symbols, symbols, states, states), ends):
+            raise ValueError("its operators do not fit each other")
+    return HeadAutomata(tuple(tags), automata, backoff, root, supervised)
