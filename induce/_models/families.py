@@ -3,7 +3,16 @@
 from importlib import import_module
 from types import ModuleType
 
-FAMILIES = ("dmv", "extended_valence", "sibling", "neural", "ensemble", "beam_parser", "spectral")
+FAMILIES = (
+    "dmv",
+    "extended_valence",
+    "sibling",
+    "neural",
+    "ensemble",
+    "beam_parser",
+    "reducibility",
+    "spectral",
+)
 
 
 def family(name: str) -> ModuleType:

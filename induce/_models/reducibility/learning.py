@@ -1,0 +1,104 @@
+"""Training the sampler: one sweep of the corpus to an iteration."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from induce._console import progress, warn
+from induce._corpus.corpus import Corpus, read_corpus
+from induce._corpus.reading import read_sentences, source_name
+from induce._errors import InduceError
+from induce._models.constraints import Constraints
+from induce._models.protocol import Task
+from induce._models.reducibility.chains import NO_ARCS, empty_trees, generator, plant, sweep
+from induce._models.reducibility.model import Description, SampledGrammar, no_counts
+from induce._models.reducibility.moves import Counts
+from induce._models.reducibility.settings import ReducibilitySettings
+from induce._models.reducibility_scores import Scores
+from induce._optimizers.protocol import Arrays
+
+# They only qualify other constraints.
+_QUALIFIERS = {"relaxation", "depth_rule", "rule_strength", "when_parsing"}
+
+
+class SamplingLearner:
+    def __init__(self, settings: ReducibilitySettings, task: Task) -> None:
+        if task.constraints.model_dump(exclude=_QUALIFIERS) != Constraints().model_dump(exclude=_QUALIFIERS):
+            warn("constraints have no effect on the reducibility sampler")
+        corpus, self._seed, self.iterations = task.corpus, task.seed, settings.iterations
+        scores = _scores(settings, task) if settings.reducibility else None
+        self._counts, self._trees = no_counts(len(corpus.tag_names)), empty_trees(len(corpus.tags))
+        self._model = SampledGrammar(_describe(settings, task), scores, self._counts)
+        self._chain = (self._counts, self._model.factors(corpus), self._trees, corpus.offsets)
+        self._moves_per_sweep, self._moves, self._seconds = len(corpus.tags) - len(corpus), 0, 0.0
+        random = generator(task.seed, 0)
+        plant(*self._chain, random)
+        sweep(*self._chain, random, 0, NO_ARCS)  # So that no iteration's time includes compiling.
+
+    def step(self, iteration: int) -> dict[str, float]:
+        before, start = self._trees.heads.copy(), time.perf_counter()
+        sweep(*self._chain, generator(self._seed, iteration + 1), 1, NO_ARCS)
+        self._seconds += time.perf_counter() - start
+        self._moves += self._moves_per_sweep
+        return {"changed_heads": 100 * float(np.mean(before != self._trees.heads))}
+
+    def state(self) -> Arrays:
+        return {name: array.copy() for name, array in self._arrays().items()}
+
+    def restore(self, state: Arrays) -> None:
+        for name, array in self._arrays().items():
+            array[...] = state[name]
+
+    def model(self) -> SampledGrammar:
+        return replace(self._model, counts=Counts(*map(np.copy, self._counts)))
+
+    def results(self) -> dict[str, Any]:
+        results: dict[str, Any] = {}
+        if scores := self._model.scores:
+            results |= {"reducibility_evidence": scores.evidence, "reducible_words": scores.reducible_words}
+        if self._seconds:
+            results["resampled_words_per_second"] = self._moves / self._seconds
+        return results
+
+    def _arrays(self) -> Arrays:
+        return self._trees._asdict() | self._counts._asdict()
+
+
+def _describe(settings: ReducibilitySettings, task: Task) -> Description:
+    corpus = task.corpus
+    assert corpus.details is not None
+    tags, forms = (
+        dict(zip(names, np.bincount(ids, minlength=len(names)).tolist(), strict=True))
+        for names, ids in ((corpus.tag_names, corpus.tags), corpus.details.forms)
+    )
+    needs_forms = settings.fertility and settings.word_frequency
+    forms = {form: count for form, count in forms.items() if count > 1 and needs_forms}
+    return Description(settings=settings, seed=task.seed, tags=tags, forms=forms)
+
+
+def _scores(settings: ReducibilitySettings, task: Task) -> Scores:
+    with progress() as bar:
+        bar.add_task("Scoring reducibility", total=None)
+        scores = Scores.of(_evidence(settings, task))
+    is_known = scores.ids(task.corpus.tag_names) < len(scores.tag_names)
+    if is_known[task.corpus.tags].mean() < 0.5:
+        raise InduceError(
+            f"model.corpus must be tagged like the training data, but {settings.corpus} has other tags "
+            f"({', '.join(scores.tag_names[:4])})"
+        )
+    return scores
+
+
+def _evidence(settings: ReducibilitySettings, task: Task) -> Corpus:
+    if settings.corpus is None and task.max_length is None:
+        return task.corpus
+    if settings.corpus is None and (str(task.train) == "-" or not task.train.is_file()):
+        warn(
+            f"{source_name(task.train)} cannot be read twice, so reducibility is scored without "
+            "its sentences beyond data.max_train_length"
+        )
+        return task.corpus
+    path = settings.corpus.expanduser() if settings.corpus else task.train
+    return read_corpus(read_sentences(path, task.encoding), task.tagging, None, source_name(path))
