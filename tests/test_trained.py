@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import conllu
 import numpy as np
@@ -9,15 +10,23 @@ import pytest
 from scipy.stats import chisquare
 
 from induce import InduceError, load_model
-from induce._models.saving import load_parser
+from induce._models.saving import load_parser, save_parser
 from tests.chart.brute_force import fitting_trees
 
 SENTENCE = ["DET", "ADJ", "NOUN", "VERB", "NOUN"]
 
 
 @pytest.fixture(scope="module")
-def model(demo_run):
-    return load_model(demo_run.model)
+def plain(demo_run, tmp_path_factory):
+    """The folder of the demo's grammar alone, with no prior, which parses by Viterbi."""
+    parser, folder = load_parser(demo_run.model), tmp_path_factory.mktemp("plain")
+    save_parser(replace(parser, model=replace(parser.model, prior=None), decoder="viterbi"), folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def model(plain):
+    return load_model(plain)
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +65,10 @@ def test_parse_and_log_probability(model, tables):
     )
 
 
+def test_the_prior_leaves_the_log_probability_alone(model, demo_run):
+    assert load_model(demo_run.model).log_probability(SENTENCE) == model.log_probability(SENTENCE)
+
+
 def test_samples_have_the_frequencies_of_their_trees(model, tables):
     samples = model.sample(3000, max_length=30, seed=0)
     assert samples[:5] == model.sample(5, max_length=30, seed=0)
@@ -75,7 +88,7 @@ def test_what_is_no_list_of_tags_is_refused(model, tags):
         model.parse(tags)
 
 
-def test_scores_are_written_once_beside_what_was_there(demo_run, run_induce, tables, tmp_path):
+def test_scores_are_written_once_beside_what_was_there(plain, run_induce, tables, tmp_path):
     path = tmp_path / "scored.conllu"
     rows = "".join(
         f"{n}\tw\t_\t{tag}\t_\t_\t_\t_\t_\tPosterior=9|Kept=Yes\n" for n, tag in enumerate(SENTENCE, 1)
@@ -83,7 +96,7 @@ def test_scores_are_written_once_beside_what_was_there(demo_run, run_induce, tab
     path.write_text(
         f"# log_probability = 1\n# sent_id = 1\n1-2\tww{'	_' * 8}\n{rows}\n1\t!\t_\tPUNCT{'	_' * 6}\n\n"
     )
-    text = run_induce("parse", demo_run.model, path, "--scores").stdout
+    text = run_induce("parse", plain, path, "--scores").stdout
     scored, marks = conllu.parse(text)
     assert text.count("log_probability") == 1
     assert text.count("Posterior") == len(SENTENCE)

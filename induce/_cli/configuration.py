@@ -20,7 +20,9 @@ from induce._errors import InduceError
 from induce._training.settings import RunSettings
 
 _TEXT_KEYS = re.compile(
-    r"\+{0,2}(data\.(root|release|train|dev|test)|resume|hydra\.(run|sweep)\.dir)=(.+)", re.S
+    r"\+{0,2}((data\.(?:root|release|train|dev|test)|constraints\.head_rules)"
+    r"|resume|hydra\.(run|sweep)\.dir)=(.+)",
+    re.S,
 )
 _QUOTED = re.compile(r"""(['"]).*\1""", re.S)
 
@@ -32,13 +34,16 @@ def quote_text_values(arguments: Sequence[str], sweeping: bool) -> list[str]:
         match = _TEXT_KEYS.fullmatch(argument)
         if not match or match[4] == "null" or _QUOTED.fullmatch(match[4]):
             return argument
+        if match[1] == "constraints.head_rules" and match[4][0] in "[{" and match[4][-1] in "]}":
+            return argument  # The rules themselves.
         is_list = sweeping and match[2] and not os.path.lexists(match[4])
         values = match[4].split(",") if is_list else [match[4]]
         escaped = (
             re.sub(r"(\\*)('|$)", lambda end: end[1] * 2 + "\\" * len(end[2]) + end[2], each)
             for each in values
         )
-        return argument[: match.start(4)] + ",".join(f"'{value}'" for value in escaped)
+        texts = (value if value == "null" else f"'{value}'" for value in escaped)
+        return argument[: match.start(4)] + ",".join(texts)
 
     return [quoted(argument) for argument in arguments]
 

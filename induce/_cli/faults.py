@@ -41,6 +41,8 @@ def explain(fault: Any, values: dict[str, Any]) -> str:
         reason = f"it must be {_allowed(_schema(path, values))}"
     if isinstance(node, dict) and key in reason:
         return reason
+    if isinstance(node, list) and any(isinstance(each, dict) for each in node):  # Too long to repeat.
+        return f"{key}: {reason}"
     return f"{key} cannot be {json.dumps(node, ensure_ascii=False)}: {reason}"
 
 

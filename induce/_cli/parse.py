@@ -8,7 +8,7 @@ from pathlib import Path
 from rich.progress import TextColumn
 
 from induce._cli.input_options import add_input_options
-from induce._console import progress
+from induce._console import progress, warn
 from induce._corpus.reading import read_sentences
 from induce._errors import InduceError
 from induce._files import atomic_writer
@@ -48,6 +48,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     parser = load_parser(arguments.model)
     parser = replace(parser, decoder=arguments.decoder or parser.decoder)
+    if arguments.decoder == "viterbi" and parser.model.family == "ensemble":
+        warn("--decoder viterbi has no effect: an ensemble always decodes by minimum risk")
     if "depth" in arguments:
         if not isinstance(parser.model, Bounded):
             raise InduceError(f"--depth is for a beam parser, and this is a {parser.model.family} model")

@@ -122,4 +122,6 @@ def _escaped(value: Any) -> Any:
     """Saved text was interpolated once already."""
     if isinstance(value, dict):
         return {key: _escaped(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_escaped, value))
     return value.replace("${", r"\${") if isinstance(value, str) else value

@@ -52,7 +52,7 @@ def _openness(corpus: Corpus, forms: np.ndarray) -> np.ndarray:
 
 
 def _adposition_side(corpus: Corpus, opens: np.ndarray) -> Literal["left", "right"]:
-    """By their bigrams with nominal words. The order of verbs and nouns, which tends to agree, breaks ties."""
+    """By their bigrams with nominal words. The order of verbs and nouns tends to agree, and breaks ties."""
 
     def log_odds_of_coming_first(first: np.ndarray, second: np.ndarray) -> float:
         before, after = (

@@ -9,14 +9,15 @@ from itertools import chain
 import numpy as np
 
 from induce._chart.engines import Engine
+from induce._console import warn
 from induce._corpus.punctuation import attach_punctuation
-from induce._corpus.sentence import MISC, Sentence
+from induce._corpus.sentence import FEATS, FORM, MISC, UPOS, Sentence
 from induce._corpus.tags import Tagging
 from induce._corpus.words import Words, read_words
 from induce._corpus.writing import format_sentence
 from induce._errors import InduceError
 from induce._models.known_tags import KnownTags
-from induce._models.protocol import Decoder, Model, Posterior, Probabilistic
+from induce._models.protocol import Decoder, Model, Posterior, Probabilistic, Refined
 
 # Enough to fill the kernel's lanes with sentences of like length.
 _TOKENS_AT_ONCE = 20_000
@@ -48,12 +49,25 @@ class Parser:
             yield from zip(group, self.trees(group, engine), strict=True)
 
     def groups(self, sentences: Iterable[Sentence]) -> Iterator[list[Words]]:
-        """The sentences' words, a few at a time. Warns at the end of tags that the model never saw."""
+        """The sentences' words, a few at a time. Warns at the end of unseen tags and missing columns."""
         counts: Counter[str] = Counter()
+        absent = set(self._unreported_needs)
         for group in _groups(read_words(sentences, self.tagging, self._objection)):
             counts.update(chain.from_iterable(words.tags for words in group))
+            if absent:
+                absent -= _supplied(group)
             yield group
         self._known.warn_of_unseen(counts)
+        if absent and counts:
+            self._unreported_needs.difference_update(absent)
+            names = ", ".join(
+                "word forms" if name == "FORM" else f"{name} in FEATS" for name in sorted(absent)
+            )
+            warn(f"the input lacks what the model was trained with, so its parses may be worse: {names}")
+
+    @cached_property
+    def _unreported_needs(self) -> set[str]:
+        return set(self.model.needs) if isinstance(self.model, Refined) else set()
 
     @cached_property
     def _known(self) -> KnownTags:
@@ -91,6 +105,13 @@ def with_scores(words: Words, heads: Sequence[int], posterior: Posterior) -> Wor
         comments = sum(words_before == 0 and line.startswith("#") for words_before, line in lines)
         lines.insert(comments, (0, f"{_LOG_PROBABILITY} {posterior.log_probability:.4f}"))
     return words._replace(sentence=replace(words.sentence, rows=rows, other_lines=lines))
+
+
+def _supplied(group: Sequence[Words]) -> set[str]:
+    """In the terms of `Refined.needs`. A form that repeats the tag only stands in for a word."""
+    rows = [words.sentence.rows[position] for words in group for position in words.positions]
+    names = {pair.partition("=")[0] for field in {row[FEATS] for row in rows} for pair in field.split("|")}
+    return names | {"FORM"} if any(row[FORM] not in ("_", row[UPOS]) for row in rows) else names
 
 
 def _groups(sentences: Iterable[Words]) -> Iterator[list[Words]]:

@@ -80,6 +80,13 @@ class Generative(Protocol):
 
 
 @runtime_checkable
+class Refined(Protocol):
+    @property
+    def needs(self) -> set[str]:
+        """What it reads besides tags: FORM, and the names in FEATS."""
+
+
+@runtime_checkable
 class Bounded(Protocol):
     def with_depth(self, depth: int | None) -> Model:
         """The same model, with this bound on its stack while it parses."""

@@ -1,5 +1,7 @@
 """Short names for sets of settings, made from what differs among them."""
 
+import hashlib
+import json
 from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -7,7 +9,14 @@ from typing import Any
 Flat = dict[str, Any]  # By dotted key.
 
 # Values that switch something off, and go without saying.
-_OFF = {"constraints.length_bias": 0, "constraints.max_arc_length": None, "model.start": "uniform"}
+_OFF: Flat = {
+    "constraints.max_arc_length": None,
+    "constraints.head_rules": None,
+    "constraints.when_parsing": False,
+    "model.start": "uniform",
+    "model.words": 0,
+    "model.feats": [],
+}
 _PART_OF_A_BOUND = ("constraints.relaxation", "constraints.depth_rule")
 _FIRST = ("model.name", "constraints.root")
 
@@ -38,6 +47,10 @@ def labels(settings: Sequence[Flat]) -> list[str]:
 def _is_idle(key: str, flat: Flat) -> bool:
     if key in _PART_OF_A_BOUND:
         return flat.get("constraints.depth") is None
+    if key == "constraints.rule_strength":
+        return not flat.get("constraints.head_rules")
+    if key.endswith("_bias"):
+        return flat[key] == 0
     return key in _OFF and flat[key] == _OFF[key]
 
 
@@ -48,8 +61,19 @@ def _short_names(keys: list[str]) -> dict[str, str]:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, list) and any(isinstance(each, dict) for each in value):
+        return _short_name(value)
     if isinstance(value, list):
         return f"[{','.join(map(_text, value))}]"
     if value is None or isinstance(value, bool):
         return "null" if value is None else str(value).lower()
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _short_name(groups: list[Any]) -> str:
+    """For head rules, or an ensemble's members: their number, and a hash that tells them from others."""
+    from induce._models.head_rules import are_the_universal_rules
+
+    if are_the_universal_rules(groups):
+        return "universal"
+    return f"{len(groups)}#{hashlib.sha256(json.dumps(groups, sort_keys=True).encode()).hexdigest()[:6]}"

@@ -19,6 +19,11 @@ _PROTOCOL = {
     "optimizer.history": 10,
     "decoder": "viterbi",
 }
+# Every other key of the constraints and the model must be off. The last few only qualify another key.
+_VARIED = {
+    *(f"constraints.{key}" for key in ("depth", "relaxation", "depth_rule", "root", "length_bias")),
+    *("constraints.function_words", "constraints.rule_strength", "model.start", "model.start_iterations"),
+}
 _FUNCTION_WORDS = {"ADP", "AUX", "CONJ", "DET", "PART", "SCONJ"}
 
 # (D, C), β and the start, for each column under a root constraint. Only Table 5.3 has the last.
@@ -68,5 +73,9 @@ def _follows_protocol(settings: Mapping[str, Any]) -> bool:
         all(settings.get(key) == value for key, value in _PROTOCOL.items())
         # UD 1.1 has no CCONJ, so listing it changes nothing.
         and set(settings["constraints.function_words"]) - {"CCONJ"} == _FUNCTION_WORDS
-        and not settings["constraints.must_have_dependent"]
+        and not any(
+            settings[key]
+            for key in settings.keys() - _PROTOCOL.keys() - _VARIED
+            if key.startswith(("constraints.", "model."))
+        )
     )

@@ -1,8 +1,10 @@
 """Whether sound settings also suit this machine and this data."""
 
 import os
+import shlex
 import stat
 from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +12,11 @@ import numpy as np
 from induce._console import warn
 from induce._corpus.corpus import Corpus
 from induce._corpus.releases import find_treebanks
-from induce._corpus.tags import NOUNS, UNIVERSAL_TAGS, VERBS, are_universal
+from induce._corpus.tags import NOUNS, PUNCTUATION, UNIVERSAL_TAGS, VERBS, are_universal
 from induce._errors import InduceError
 from induce._models.constraints import Constraints, with_synonyms
+from induce._models.ensemble.learning import EnsembleSettings
+from induce._settings import Settings
 from induce._training.processes import local_engine
 from induce._training.settings import RunSettings
 from induce._training.tracking_mode import choose_mode
@@ -37,33 +41,80 @@ def check_folder(key: str, folder: Path) -> None:
         raise InduceError(f"{key} cannot be {folder}: {nearest} is not a folder that you can write to")
 
 
-def check_constraints(constraints: Constraints, corpus: Corpus, source: Path) -> None:
+def check_model(settings: RunSettings, corpus: Corpus, source: Path) -> None:
+    """Whether the data has the tags and features that the model, or any member of an ensemble, names."""
+    if not isinstance(model := settings.model, EnsembleSettings):
+        _check_feats([model], corpus, source)
+        return check_constraints([settings.constraints], corpus, source)
+    if settings.decoder != "mbr":
+        warn("decoder=viterbi has no effect: an ensemble always decodes by minimum risk")
+    _check_feats([member.model for member in model.members], corpus, source)
+    members = [model.constraints_of(index, settings.constraints) for index in range(len(model.members))]
+    own_keys = {key for member in model.members for key in member.constraints}
+    return check_constraints(members, corpus, source, own_keys)
+
+
+def check_constraints(
+    all_constraints: Sequence[Constraints], corpus: Corpus, source: Path, members_keys: Collection[str] = ()
+) -> None:
     """A constraint that names tags which the data lacks would do nothing, unnoticed."""
     tokens = np.bincount(corpus.tags, minlength=len(corpus.tag_names)).tolist()
     counts, tags = Counter(dict(zip(corpus.tag_names, tokens, strict=True))), with_synonyms(corpus.tag_names)
-    if not are_universal(counts) and (overrides := _without_universal_tags(constraints, tags)):
+    needed = {
+        key: off for each in all_constraints for key, off in _without_universal_tags(each, tags).items()
+    }
+    if needed and not are_universal(counts):
         examples = ", ".join([tag for tag, _ in counts.most_common() if tag not in UNIVERSAL_TAGS][:4])
+        overrides = shlex.join(f"constraints.{key}={off}" for key, off in needed.items())
+        own = ", ".join(key for key in needed if key in members_keys)
         raise InduceError(
             f"the constraints name universal tags, but {source} has other tags ({examples}); "
-            f"add {' '.join(overrides)} (a list may name the file's own tags)"
+            f"add {overrides} (a list or a file of rules may name the file's own tags)"
+            + (f", and take {own} out of model.members" if own else "")
         )
+    for message in dict.fromkeys(line for each in all_constraints for line in _idle(each, tags, source)):
+        warn(message)
+
+
+def _check_feats(models: Sequence[Settings], corpus: Corpus, source: Path) -> None:
+    fields = corpus.details.feats.names if corpus.details else ()
+    named = {name for model in models for name in getattr(model, "feats", ())}
+    if absent := named - {pair.partition("=")[0] for field in fields for pair in field.split("|")}:
+        warn(
+            f"model.feats names features that {source} lacks, so they go unused: {', '.join(sorted(absent))}"
+        )
+
+
+def _idle(constraints: Constraints, tags: set[str], source: Path) -> Iterator[str]:
     if constraints.root != "none" and (VERBS | NOUNS).isdisjoint(tags):
-        warn(f"constraints.root has no effect: {source} has none of {', '.join(sorted(VERBS | NOUNS))}")
-    for key in ("function_words", "must_have_dependent"):
-        named = set(getattr(constraints, key))
+        yield f"constraints.root has no effect: {source} has none of {', '.join(sorted(VERBS | NOUNS))}"
+    for key, named in _named_tags(constraints).items():
         # A treebank need not use every universal tag.
-        absent = named if named.isdisjoint(tags) else named.difference(tags, UNIVERSAL_TAGS)
+        absent = named.difference(tags, UNIVERSAL_TAGS)
+        if key != "head_rules" and named.isdisjoint(tags):
+            absent = named
         if absent:
-            warn(f"constraints.{key} names tags that {source} lacks: {', '.join(sorted(absent))}")
+            yield f"constraints.{key} names tags that {source} lacks: {', '.join(sorted(absent))}"
 
 
-def _without_universal_tags(constraints: Constraints, tags: set[str]) -> list[str]:
-    """The overrides, as typed in a shell, that leave no constraint on a universal tag which `tags` lacks."""
-    overrides = [] if constraints.root == "none" or {"NOUN", "VERB"} <= tags else ["constraints.root=none"]
-    for key in ("function_words", "must_have_dependent"):
-        if UNIVERSAL_TAGS.intersection(getattr(constraints, key)) - tags:
-            overrides.append(f"'constraints.{key}=[]'")
-    return overrides
+def _named_tags(constraints: Constraints) -> dict[str, set[str]]:
+    return {
+        "function_words": set(constraints.function_words),
+        "must_have_dependent": set(constraints.must_have_dependent),
+        # In a rule, PUNCT is punctuation under any tag set.
+        "head_rules": {tag for rule in constraints.head_rules or () for tag in rule.tags} - {PUNCTUATION},
+    }
+
+
+def _without_universal_tags(constraints: Constraints, tags: set[str]) -> dict[str, str]:
+    """The values that leave no constraint on a universal tag which `tags` lacks."""
+    values = {} if constraints.root == "none" or {"NOUN", "VERB"} <= tags else {"root": "none"}
+    for key, named in _named_tags(constraints).items():
+        if (UNIVERSAL_TAGS & named) - tags:
+            values[key] = "null" if key == "head_rules" else "[]"
+    if constraints.first_verb_bias and VERBS.isdisjoint(tags):
+        values["first_verb_bias"] = "0"
+    return values
 
 
 def _check_file(key: str, path: Path) -> None:

@@ -18,7 +18,7 @@ from induce._models.parser import Parser
 from induce._models.protocol import Task
 from induce._models.saving import save_parser
 from induce._training.checkpoints import Checkpoints
-from induce._training.checks import check_constraints
+from induce._training.checks import check_model
 from induce._training.divergence import WatchedEngine
 from induce._training.folder import locked
 from induce._training.held_out import HeldOut
@@ -101,7 +101,7 @@ def _train(
     test = (
         HeldOut.read(treebank.test, tagging, data.max_test_length, data.encoding) if treebank.test else None
     )
-    check_constraints(settings.constraints, task.corpus, treebank.train)
+    check_model(settings, task.corpus, treebank.train)
     make_folder(folder)
     for place in (folder, folder / "model"):
         remove_unfinished(place)

@@ -19,9 +19,17 @@ FAULTS = {
     "threads=9999": "threads cannot be 9999: it must be a whole number from 1 up to 4096, or null",
     "model.l2=-1": "model.l2 cannot be -1: it must be a finite number from 0",
     "optimizer=adam optimizer.learning_rate=0": "learning_rate cannot be 0: it must be a finite number above",
+    "constraints.head_rules=absent.yaml": 'head_rules cannot be "absent.yaml": it must be universal, null',
+    "constraints.head_rules=[{head:[VERB]}]": "constraints.head_rules: rule 1, head: the fields are heads,",
+    "constraints.head_rules=[{},{heads:VERB}]": "rule 2, heads: it must be a list",
+    "constraints.head_rules=[VERB]": "rule 1 must look like",
+    "model=ensemble model.members=[]": "it must be a list of one or more members",
+    "model=ensemble model.members=[{},{constraints:{dept:1}}]": "member 2, constraints.dept: there is no",
+    "model=ensemble model.members=[{model:{name:hmm}}]": "member 1, model: its name must be one of",
+    "model=ensemble model.members=[{model:{name:dmv,l2:-1}}]": "model.members: member 1, model.l2: it must",
     "data=3": "data cannot be 3: it must be a group of keys",
     "model=hmm": "no model 'hmm'; choose from",
-    "optimizer=null": "no optimizer null; choose from adam, em, lbfgs",
+    "optimizer=null": "no optimizer null; choose from adam, adam_briefly, em, lbfgs",
     "optimizer.name=adam": "write optimizer=NAME",
     "+experiment=x": "no experiment 'x'; choose from",
     "experiment=ud15_depth2": "write +experiment=…, with a plus",
@@ -62,6 +70,14 @@ def test_a_fault_gives_one_line_before_any_work(arguments, tmp_path, monkeypatch
 @pytest.mark.parametrize("path", ["é b,c [1] (2)=.conllu", "'tis", 'a "b" it\'s', "a\\'b\\", "007"])
 def test_a_path_arrives_as_typed(path):
     assert settings(f"data.train={path}")[0].data.train == Path(path)
+
+
+def test_a_file_of_rules_is_named_like_any_other_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("my rules (é).yaml").write_text("- {heads: [VERB]}")
+    jobs = settings("constraints.head_rules=my rules (é).yaml,null,universal", sweeping=True)
+    mine, none, universal = (job.constraints.head_rules for job in jobs)
+    assert [rule.heads for rule in mine] == [("VERB",)] and none is None and len(universal) > 1
 
 
 def test_a_release_stays_text_in_a_sweep():

@@ -26,7 +26,8 @@ def gold(tmp_path_factory):
 def model(gold, run_trainer):
     data = (f"data.train={gold}", f"data.test={gold}", "data.tags=xpos", "data.encoding=cp1252")
     rules = ("constraints.root=none", "constraints.function_words=[DT]", "optimizer.iterations=3")
-    run = run_trainer(*data, *rules, "data.punctuation=[Fp]")
+    biases = ("constraints.head_rules=null", "constraints.first_verb_bias=0")
+    run = run_trainer(*data, *rules, *biases, "data.punctuation=[Fp]")
     assert run.results["treebanks"]["own"]["test"]["tokens"] == 9 and "warning" not in run.stderr
     return str(run.folder / "own/model")
 

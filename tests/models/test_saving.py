@@ -1,11 +1,11 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from induce._corpus.tags import Tagging
 from induce._errors import InduceError
-from induce._models.grammars.model import Dmv
 from induce._models.parser import Parser
 from induce._models.saving import FORMAT_VERSION, load_parser, save_parser
 
@@ -86,7 +86,7 @@ def test_missing_weights(folder):
 
 
 def test_weights_that_are_not_numbers(model, folder):
-    broken = Dmv(model.tag_names, model.grammar._replace(root=model.grammar.root * np.nan))
+    broken = replace(model, grammar=model.grammar._replace(root=model.grammar.root * np.nan))
     save_parser(Parser(broken, Tagging(), "viterbi"), folder)
     with pytest.raises(InduceError, match="not all finite"):
         load_parser(folder)

@@ -8,6 +8,8 @@ from types import SimpleNamespace
 import conllu
 import pytest
 
+from induce._cli.composing import Composer
+from induce._cli.configuration import settings_of
 from induce._cli.main import main
 from induce._models.saving import load_parser
 from induce._reporting.collecting import collect
@@ -142,7 +144,9 @@ def test_nineteen_treebanks_stand_beside_the_thesis(demo_run, tmp_path):
         shutil.copytree(demo_run.model.parent, tmp_path / name)
     results = json.loads((demo_run.folder / "results.json").read_bytes())
     results["treebanks"] = dict.fromkeys(names, results["treebanks"]["synthetic-demo"])
-    results["settings"]["data"]["release"] = "1.1"
+    column = ["constraints.root=verb_otherwise_noun", "constraints.depth=1", "constraints.relaxation=3"]
+    settings = settings_of(Composer().job(["+experiment=thesis_protocol", *column]))
+    results["settings"] = settings.model_dump(mode="json")
     (tmp_path / "results.json").write_text(json.dumps(results))
     text = Page(tmp_path).text
     assert re.findall(r"\(\d\d\.\d\)", text) == ["(64.7)"] and text.count("Sample sentences") == 19

@@ -49,6 +49,12 @@ def test_columns_have_the_published_averages(protocol, root, averages):
         {"data.max_test_length": 40},
         {"optimizer.iterations": 5},
         {"decoder": "mbr"},
+        {"constraints.head_rules": [{"heads": ["VERB"]}]},
+        *({f"constraints.{name}_bias": 1} for name in ("punctuation", "first_verb", "side", "closed_class")),
+        {"constraints.when_parsing": True},
+        {"constraints.must_have_dependent": ["VERB"]},
+        {"model.words": 50},
+        {"model.feats": ["Case"]},
     ],
 )
 def test_other_experiments_have_no_figure(protocol, change):

@@ -1,15 +1,21 @@
 import pytest
 
 from induce import InduceError
-from induce._corpus.corpus import Corpus
+from induce._cli.composing import Composer
+from induce._cli.configuration import settings_of
+from induce._corpus.corpus import Corpus, read_corpus
+from induce._corpus.reading import read_sentences
+from induce._corpus.tags import Tagging
 from induce._models.constraints import Constraints
-from induce._training.checks import check_constraints
+from induce._training.checks import check_constraints, check_model
 
 UNIVERSAL = {"root": "verb_or_noun", "function_words": ("DET", "PART")}
 
 
 def check(tags, **rules):
-    check_constraints(Constraints(**rules), Corpus.from_tags([tags.split()], sorted(set(tags.split()))), "my")
+    check_constraints(
+        [Constraints(**rules)], Corpus.from_tags([tags.split()], sorted(set(tags.split()))), "my"
+    )
 
 
 @pytest.mark.parametrize("tags", ["DT NN VBZ SYM", "DET ADJ N V ADV"])
@@ -36,3 +42,36 @@ def test_a_constraint_holds_under_either_name_of_a_tag():
         True,
         False,
     ]
+
+
+def test_universal_rules_and_the_first_verb_bias_need_universal_tags():
+    with pytest.raises(
+        InduceError, match=r"add constraints.head_rules=null constraints.first_verb_bias=0 \("
+    ):
+        check("DT NN VBZ", head_rules="universal", first_verb_bias=1)
+
+
+def test_only_a_rules_unknown_tag_is_reported(capsys):
+    check("NOUN VERB", head_rules="universal")
+    check("DT NN", head_rules=[{"heads": ["NN", "NNN"], "across": ["PUNCT"]}])
+    assert capsys.readouterr().err == "warning: constraints.head_rules names tags that my lacks: NNN\n"
+
+
+def test_the_members_of_an_ensemble_are_checked():
+    off = ["root=none", "function_words=[]", "head_rules=null", "first_verb_bias=0"]
+    members = "model.members=[{},{constraints:{head_rules:universal}}]"
+    settings = settings_of(
+        Composer().job(["model=ensemble", members, *(f"constraints.{each}" for each in off)])
+    )
+    with pytest.raises(InduceError, match=r"take head_rules out of model\.members"):
+        check_model(settings, Corpus.from_tags([["DT", "NN"]], ["DT", "NN"]), "my")
+
+
+def test_an_ensemble_says_once_what_has_no_effect(tmp_path, capsys):
+    (path := tmp_path / "my").write_text("1\tcats\t_\tNOUN\t_\tCase=Nom\t_\t_\t_\t_\n\n")
+    member = "{model:{name:dmv,feats:[Case,Tense]}}"
+    overrides = ["model=ensemble", f"model.members=[{member},{member}]", "constraints.function_words=[]"]
+    settings = settings_of(Composer().job([*overrides, "decoder=viterbi"]))
+    check_model(settings, read_corpus(read_sentences(path), Tagging(), None), path)
+    decoder, feats = capsys.readouterr().err.splitlines()
+    assert "minimum risk" in decoder and feats.endswith("unused: Tense")

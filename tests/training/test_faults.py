@@ -11,6 +11,7 @@ from importlib import metadata
 import numpy as np
 import pytest
 
+from induce._cli.main import main as induce
 from induce._cli.training import main
 from induce._models.grammars.learning import GrammarLearner
 from induce._models.grammars.likelihood import Likelihood
@@ -275,3 +276,19 @@ def test_nan_at_the_start_is_not_convergence(train, monkeypatch, tmp_path, part)
     monkeypatch.setattr(Likelihood, "__call__", spoiled)
     assert "became nan in iteration 1" in train(*command("out"), status=1)
     assert not contents(tmp_path / "out/A")
+
+
+@pytest.mark.parametrize("model", ["neural", "ensemble"])
+def test_richer_models_resume_exactly_and_are_reported(train, in_step, tmp_path, model):
+    whole, broken = tmp_path / "whole", tmp_path / "broken"
+    more = [f"model={model}", "optimizer.iterations=3", "wandb.mode=disabled", "threads=1", *RELEASE]
+    train(*more, f"hydra.run.dir={whole}")
+    in_step(2, terminate)
+    train(*more, f"hydra.run.dir={broken}", status=128 + signal.SIGTERM)
+    train(f"resume={broken}", *more)
+    assert resumed_from(broken)[0] > 0
+    assert_alike(broken, whole)
+    assert induce(["report", str(broken)]) == 0 and (broken / "report.html").exists()
+    arguments = [str(broken / "A/model"), str(broken / "A/test.conllu"), "-o", str(tmp_path / "parsed")]
+    assert induce(["parse", *arguments]) == 0
+    assert (tmp_path / "parsed").read_bytes() == (whole / "A/test.conllu").read_bytes()

@@ -96,14 +96,6 @@ def _training_sentences(task: Task) -> list[Words]:
 
 
 def _warn_of_constraints(constraints: Constraints) -> None:
-    if any(
-        (
-            constraints.depth,
-            constraints.root != "none",
-            constraints.function_words,
-            constraints.must_have_dependent,
-            constraints.length_bias,
-            constraints.max_arc_length,
-        )
-    ):
+    # These only qualify another key.
+    if constraints.model_dump(exclude_defaults=True, exclude={"relaxation", "depth_rule", "rule_strength"}):
         warn("constraints have no effect on the beam parser; model.depth bounds its stack")

@@ -24,29 +24,39 @@ class Member(Settings):
     constraints: dict[str, Any] = Field(default_factory=dict)  # In place of the run's, key by key.
     optimizer: OptimizerSettings | None = None
 
+    @field_validator("constraints")
+    @classmethod
+    def _check_and_read_rules(cls, changes: dict[str, Any]) -> dict[str, Any]:
+        return Constraints(**changes).model_dump(mode="json", include=set(changes))
+
 
 class EnsembleSettings(Settings):
     name: Literal["ensemble"] = "ensemble"
-    members: tuple[Member, ...] = Field(min_length=1)
+    members: tuple[Member, ...]
 
     @field_validator("members", mode="before")
     @classmethod
     def _name_the_member(cls, members: Any) -> Any:
-        for number, member in enumerate(members if isinstance(members, list) else (), 1):
+        if not isinstance(members, list | tuple) or not members:
+            raise ValueError("it must be a list of one or more members, such as [{constraints: {depth: 2}}]")
+        for number, member in enumerate(members, 1):
             try:
-                Constraints(**Member.model_validate(member).constraints)
+                Member.model_validate(member)
             except ValidationError as error:
-                fault = error.errors()[0]
-                raise ValueError(
-                    f"member {number}, {'.'.join(map(str, fault['loc']))}: {fault['msg']}"
-                ) from error
+                raise ValueError(f"member {number}{_explain(error)}") from error
         return members
+
+    def constraints_of(self, index: int, shared: Constraints) -> Constraints:
+        try:
+            return Constraints(**dict(shared) | self.members[index].constraints)
+        except ValidationError as error:
+            raise InduceError(f"model.members: member {index + 1}{_explain(error)}") from error
 
 
 class EnsembleLearner:
     def __init__(self, settings: EnsembleSettings, task: Task) -> None:
         self._members = [
-            GrammarLearner(member.model, _task_of(member, index, task))
+            GrammarLearner(member.model, _task_of(settings, index, task))
             for index, member in enumerate(settings.members)
         ]
         self.iterations = max(member.iterations for member in self._members)
@@ -83,10 +93,25 @@ class EnsembleLearner:
         }
 
 
-def _task_of(member: Member, index: int, task: Task) -> Task:
-    try:
-        constraints = Constraints(**dict(task.constraints) | member.constraints)
-    except ValidationError as error:
-        raise InduceError(f"member {index + 1} of the ensemble: {error.errors()[0]['msg']}") from error
-    optimizer, seed = member.optimizer or task.optimizer, task.seed * _SEEDS_PER_RUN + index
-    return task.changed(constraints=constraints, optimizer=optimizer, seed=seed)
+def _task_of(settings: EnsembleSettings, index: int, task: Task) -> Task:
+    return task.changed(
+        constraints=settings.constraints_of(index, task.constraints),
+        optimizer=settings.members[index].optimizer or task.optimizer,
+        seed=task.seed * _SEEDS_PER_RUN + index,
+    )
+
+
+def _explain(error: ValidationError) -> str:
+    """What follows a member's number in a message."""
+    fault = error.errors()[0]
+    path = list(map(str, fault["loc"]))
+    if path and path[0] in ("model", "optimizer"):
+        del path[1:2]  # The branch of the union, which is no key.
+    reasons = {
+        "extra_forbidden": "there is no such key",
+        "union_tag_not_found": "it needs a name",
+        "union_tag_invalid": f"its name must be one of {fault.get('ctx', {}).get('expected_tags')}",
+        "model_type": "it must be a group of keys: model, constraints or optimizer",
+    }
+    reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+    return f"{', ' if path else ''}{'.'.join(path)}: {reasons.get(fault['type'], reason)}"

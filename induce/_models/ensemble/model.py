@@ -27,6 +27,10 @@ class Ensemble:
     def tag_names(self) -> tuple[str, ...]:
         return self.members[0].tag_names
 
+    @property
+    def needs(self) -> set[str]:
+        return {name for member in self.members for name in member.needs}
+
     def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
         """Always by minimum risk: the members' best trees cannot be averaged."""
         corpus = self._corpus(sentences)

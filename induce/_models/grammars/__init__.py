@@ -1,1 +1,1 @@
-"""What the families of head automaton grammars share: the DMV, its richer relatives, and ensembles."""
+"""What the families of head automaton grammars share: the DMV and its richer relatives."""

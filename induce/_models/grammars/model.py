@@ -35,6 +35,10 @@ class HeadGrammar:
     def needs_details(self) -> bool:
         return bool(self.vocabulary.refinements or (self.prior and self.prior.cues))
 
+    @property
+    def needs(self) -> set[str]:
+        return self.vocabulary.needs
+
     def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
         corpus = Corpus.from_words(sentences, self.tag_names, self.needs_details)
         chart = engine.chart(self._for_chart(self.weigh(corpus)))

@@ -35,9 +35,8 @@ class _Network(nn.Module):
     def forward(self) -> list[Tensor]:
         symbols = self.tags[self.symbol_tags] + self.symbols  # [symbol, size]
         heads = self.as_head(symbols).unflatten(1, (2, -1))  # [head, side, size]
-        states = self.as_sibling(torch.cat([self.no_sibling, self.tags])).unflatten(
-            1, (2, -1)
-        )  # [state, side, size]
+        siblings = torch.cat([self.no_sibling, self.tags])  # [state, size]
+        states = self.as_sibling(siblings).unflatten(1, (2, -1))  # [state, side, size]
         contexts = self.context(heads[:, :, None] + states.transpose(0, 1))  # [head, side, state, size]
         dependents = self.as_dependent(symbols)  # [dependent, size]
         scores = (contexts @ dependents.T, self.decide(contexts), dependents @ self.root[0])

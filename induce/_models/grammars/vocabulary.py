@@ -51,12 +51,18 @@ class Vocabulary:
         """[symbols] each one's tag, less the unseen one."""
         return np.array([*range(len(self.tags)), *(self.tags.index(each.tag) for each in self.refinements)])
 
+    @property
+    def needs(self) -> set[str]:
+        """What it reads besides tags: FORM, and the names in FEATS."""
+        pairs = (pair for each in self.refinements for pair in (each.feats or "FORM").split("|"))
+        return {pair.partition("=")[0] for pair in pairs}
+
     def sibling_successors(self) -> np.ndarray:
         """[state, symbol] for automata whose state t + 1 follows a dependent with tag t."""
         return np.tile(self.symbol_tags + 1, (len(self.tags) + 1, 1))
 
     def encode(self, corpus: Corpus) -> Corpus:
-        """The corpus with symbols for tags. Its tag names are `tags`, and perhaps the empty one after them."""
+        """The corpus with symbols for tags. Its tag names are `tags`, and perhaps the empty one."""
         if not self.refinements:
             return corpus
         names = (*(self.tags[tag] for tag in self.symbol_tags), *corpus.tag_names[len(self.tags) :])
