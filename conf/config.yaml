@@ -35,6 +35,7 @@ constraints:
   first_verb_bias: 1
   side_bias: 0
   closed_class_bias: 0
+  reducibility_bias: 0
   when_parsing: true
 
 decoder: mbr

@@ -33,6 +33,7 @@ class Constraints(Settings):
     first_verb_bias: NonNegative = 0
     side_bias: NonNegative = 0
     closed_class_bias: NonNegative = 0
+    reducibility_bias: NonNegative = 0
     when_parsing: StrictBool = False
 
     @model_validator(mode="after")

@@ -1,5 +1,6 @@
 """The constraints together with the cues that they need: all that weighs a tree besides the grammar."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Self
 
@@ -12,7 +13,8 @@ from induce._models.arcs import Arcs
 from induce._models.constraints import Constraints, has_tag
 from induce._models.cues import Cues
 from induce._models.head_rules import Rule
-from induce._settings import Settings
+from induce._models.reducibility_scores import Scores
+from induce._settings import Positive, Settings
 
 _ARCS_AT_ONCE = 2**17
 
@@ -20,6 +22,7 @@ _ARCS_AT_ONCE = 2**17
 class Prior(Settings):
     constraints: Constraints
     cues: Cues | None  # None if there is no soft bias.
+    reducibility: Mapping[str, Positive] = {}  # By tag. Empty without that bias.
 
     @classmethod
     def of(cls, constraints: Constraints, corpus: Corpus) -> Self:
@@ -27,7 +30,10 @@ class Prior(Settings):
         is_soft = (
             c.head_rules or c.punctuation_bias or c.first_verb_bias or c.side_bias or c.closed_class_bias
         )
-        return cls(constraints=constraints, cues=Cues.of(corpus) if is_soft else None)
+        scores = (
+            {tag: score for (tag,), _, score in Scores.of(corpus).listed(1)} if c.reducibility_bias else {}
+        )
+        return cls(constraints=c, cues=Cues.of(corpus) if is_soft or scores else None, reducibility=scores)
 
     def for_parsing(self) -> Self | None:
         if not self.constraints.when_parsing:
@@ -50,6 +56,10 @@ class Prior(Settings):
 
         openness = np.array([cues.openness.get(name, 1) for name in corpus.tag_names])
         bias -= constraints.closed_class_bias * (1 - openness)[arcs.head_tag] * ~is_root
+
+        # A word that can be left out is unlikely to head another, or the sentence.
+        reducibility = np.log([self.reducibility.get(name, 1) for name in corpus.tag_names])
+        bias -= constraints.reducibility_bias * reducibility[arcs.head_tag]
 
         # A function word that opens phrases has its head to the right, and so is a left dependent.
         opening = np.array([cues.opening.get(name, 0) for name in corpus.tag_names])[corpus.tags]
