@@ -15,7 +15,8 @@ Evidence = Literal["sentences", "contexts"]
 # Shorter sentences may lack a verb, which would make verbs look reducible.
 _SHORTEST_SENTENCE = 10
 _ENOUGH_REDUCIBLE_WORDS = 100
-_CONTEXT = 2  # Tags on each side.
+# Chosen on dev sets: the tags on each side, and a power, since contexts give far flatter scores.
+_CONTEXT, _CONTEXT_POWER = 3, 5
 _BASE = 0x9E3779B97F4A7C15  # Of hashes modulo 2⁶⁴. It is odd, so it has an inverse.
 
 # Given n and the first tokens of some n-grams, how reducible each is, from 0 to 1.
@@ -57,14 +58,15 @@ class Scores(NamedTuple):
         return cls(corpus.tag_names, evidence, found, *map(np.concatenate, zip(*tables, strict=True)))
 
     def of_spans(self, corpus: Corpus, default: float) -> np.ndarray:
-        """[tokens, LONGEST + 1] the score of the 1, 2, … words from each on. The last is for any more."""
+        """[tokens, LONGEST + 1] the weight of the 1, 2, … words from each on. The last is for any more."""
         tags, room = self.ids(corpus.tag_names)[corpus.tags], _room(corpus)
+        weights = self.values ** (_CONTEXT_POWER if self.evidence == "contexts" else 1)
         spans = np.full((len(tags), LONGEST + 1), default, float)
         for n in range(1, LONGEST + 1):
             starts = np.flatnonzero(room >= n)
             keys = _keys(tags, starts, n, len(self.tag_names))
             places = np.searchsorted(self.keys[:-1], keys)
-            spans[starts, n - 1] = np.where(self.keys[places] == keys, self.values[places], default)
+            spans[starts, n - 1] = np.where(self.keys[places] == keys, weights[places], default)
         return spans
 
     def ids(self, names: tuple[str, ...]) -> np.ndarray:
@@ -118,7 +120,7 @@ def _sentence_test(corpus: Corpus) -> _Test:
 
 
 def _context_test(corpus: Corpus) -> _Test:
-    """Of the places with the same tags around them and either this n-gram or nothing, the share of nothing."""
+    """Of the places where the same tags surround this n-gram or nothing, the share with nothing."""
     # Sentences are set apart by zeros, so that their ends are contexts too.
     places = np.arange(len(corpus.tags)) + _CONTEXT * np.repeat(np.arange(len(corpus)) + 1, corpus.lengths)
     padded = np.zeros(places[-1] + 1 + _CONTEXT, np.uint32)

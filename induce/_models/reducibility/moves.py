@@ -81,7 +81,7 @@ def recount_fertility(counts: Counts, tag: int, trees: Trees, word: int, fertili
 
 @inlined
 def _sources(counts: Counts, factors: Factors, word: int, fertility: int, other: int) -> tuple[float, float]:
-    """The chances of drawing this fertility from P₀ and from the tag, with `other` in the tag's counts too."""
+    """The chances of drawing this fertility from P₀ and from the tag, whose counts also hold `other`."""
     tag, base, trust = factors.tags[word], factors.base[fertility], factors.trust[word]
     seen = counts.fertilities[tag, fertility] + (other == fertility) + factors.beta * base
     total = counts.fertilities[tag, -1] + (other != UNCOUNTED) + factors.beta

@@ -4,7 +4,7 @@ import numpy as np
 
 
 def spanning_heads(scores: np.ndarray) -> np.ndarray:
-    """[words] from finite scores [head, dependent] with the root's on the diagonal. A root is its own head."""
+    """[words] from finite scores [head, dependent], the root's on the diagonal. A root is its own head."""
     size = len(scores)
     graph = np.full((size + 1, size + 1), -np.inf)  # The root is the last node.
     graph[:size, :size] = scores

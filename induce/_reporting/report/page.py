@@ -15,11 +15,12 @@ from induce._console import progress, warn
 from induce._errors import InduceError
 from induce._files import atomic_writer
 from induce._reporting.collecting import collect
-from induce._reporting.report import bounds, curves, errors, grammar, sentences, table, verdict
+from induce._reporting.report import bounds, curves, errors, grammar, reducibility, sentences, table, verdict
 from induce._reporting.report.standings import Standings
 
 _OF_THE_SWEEP = (verdict, table, bounds)  # build(standings)
-_OF_A_TREEBANK = (grammar, errors, sentences, curves)  # build(entries, treebank), with the best entry first
+# build(entries, treebank), with the best entry first
+_OF_A_TREEBANK = (grammar, reducibility, errors, sentences, curves)
 
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__),
