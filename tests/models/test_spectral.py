@@ -1,6 +1,7 @@
 import json
 import math
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -44,6 +45,7 @@ def weight(automata, index, string):
     return state @ automata.stop[index]
 
 
+@cache
 def sample(size, seed=0):
     """Walks KNOWN, and splits the walkers at each step among all that they can do."""
     random, found = np.random.default_rng(seed), []
@@ -115,7 +117,7 @@ def test_probabilities_approach_those_of_a_known_automaton(marks_first):
 
 @pytest.mark.parametrize("marks_first", [False, True])
 def test_one_spectral_state_is_the_deterministic_automaton(marks_first):
-    sequences = sample(100_000)
+    sequences = sample(1_000_000)
     found, counted = spectral(sequences, marks_first, 1, 0), deterministic(sequences, marks_first, 1e-9)
     assert_allclose(*([weight(each, 0, string) for string in STRINGS] for each in (found, counted)), 1e-3)
 

@@ -40,9 +40,8 @@ def deterministic(sequences: Sequences, marks_first: bool, smoothing: float) -> 
     """
     symbols, states = sequences.symbols, 1 + marks_first
     automaton, count, place, emitted = sequences.events()
-    counts = np.zeros((2 * symbols, states, symbols + 1))
-    np.add.at(counts, (automaton, np.minimum(place, states - 1), emitted), count)
-    counts = counts.reshape(symbols, 2, states, -1)  # [head, side, state, dependent or stop]
+    counts = np.zeros((symbols, 2, states, symbols + 1))  # [head, side, state, dependent or stop]
+    np.add.at(counts, (automaton // 2, automaton % 2, np.minimum(place, states - 1), emitted), count)
 
     taken = counts[..., :-1]
     attach = np.full(symbols, 1 / symbols)
