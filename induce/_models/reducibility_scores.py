@@ -143,4 +143,8 @@ def _context_test(corpus: Corpus) -> _Test:
 
 
 def _times_among(ordered: np.ndarray, values: np.ndarray) -> np.ndarray:
-    return np.searchsorted(ordered, values, "right") - np.searchsorted(ordered, values, "left")
+    # Searches in rising order stay in the processor's cache.
+    order, times = np.argsort(values), np.empty(len(values), np.int64)
+    rising = values[order]
+    times[order] = np.searchsorted(ordered, rising, "right") - np.searchsorted(ordered, rising, "left")
+    return times

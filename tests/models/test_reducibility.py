@@ -97,6 +97,8 @@ def weight(sentences, forest, settings, score):
         (["a/D b/N c/N a/D", "b/N d/V", "b/N"], {"edge": 0.3, "fertility": 0.2, "default_score": 0.5}),
         (["a/N b/N c/V d/N", "b/N d/V"], {"fertility": 0.5, "word_frequency": False, "distance": None}),
         (["a/D b/N c/V", "a/D b/N"], {}),
+        # Here the two words of a move often have the same tag and fertility.
+        (["a/N a/N a/N b/N"], {"fertility": 0.2, "reducibility": None, "distance": None}),
         (["a/D b/N c/V d/N"], dict.fromkeys(["edge", "fertility", "distance", "reducibility"])),
     ],
 )
