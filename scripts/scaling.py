@@ -55,7 +55,14 @@ def python(*arguments: object) -> Finished:
 
 
 def train(file: Path, folder: Path, iterations: int) -> Finished:
-    settings = (f"optimizer.iterations={iterations}", "threads=1", "device=cpu")
+    thesis = ("+experiment=ud15_depth2", "constraints.depth=1", "constraints.relaxation=3")
+    settings = (
+        *thesis,
+        f"optimizer.iterations={iterations}",
+        "threads=1",
+        "device=cpu",
+        "wandb.mode=disabled",
+    )
     return python("-m", "induce.train", f"data.train={file}", f"hydra.run.dir={folder}", *settings)
 
 
