@@ -5,6 +5,7 @@ model:
   system: left_corner
   features: full
   xpos: true
+  forms: true
   beam: 8
   epochs: 6
   depth: null

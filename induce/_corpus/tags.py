@@ -76,7 +76,7 @@ class Tagging:
             return listed(upos) or listed(row[XPOS].strip()) or (universal and listed(cleaned(upos)))
         if cleaned(upos) == PUNCTUATION:
             return True
-        return (not universal or upos in NO_TAG) and _is_written_as_punctuation(row[FORM])
+        return (not universal or upos in NO_TAG) and is_written_as_punctuation(row[FORM])
 
 
 def upos_tags(sentence: Sentence) -> list[str]:
@@ -97,7 +97,7 @@ def are_universal(counts: Mapping[str, int]) -> bool:
     return universal > 0 and universal >= _LEAST_UNIVERSAL_SHARE * sum(counts.values())
 
 
-def _is_written_as_punctuation(form: str) -> bool:
+def is_written_as_punctuation(form: str) -> bool:
     if not form or form[0].isalnum():
         return False
     return form.upper() in _PENN_BRACKETS or all(

@@ -31,7 +31,7 @@ class BeamLearner:
         sentences = _training_sentences(task)
         has_xpos = settings.xpos and any(xpos_of(words) != words.tags for words in sentences)
         self._xpos_names = frozenset(tag for words in sentences if has_xpos for tag in xpos_of(words))
-        self._sentences = Sentences.of(sentences, has_xpos)
+        self._sentences = Sentences.of(sentences, has_xpos, settings.forms)
 
         self._actions, self._lifted_arcs = np.zeros(2 * len(self._sentences.words), np.int8), 0
         for words, offset in zip(sentences, self._sentences.offsets[:-1], strict=True):

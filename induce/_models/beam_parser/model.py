@@ -34,7 +34,7 @@ class BeamParser:
     def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
         self._warn_of_misfits(sentences, decoder)
         settings = self.settings
-        words, offsets = Sentences.of(sentences, bool(self.xpos_names))
+        words, offsets = Sentences.of(sentences, bool(self.xpos_names), self.settings.forms)
         system = SYSTEM_NUMBERS[settings.system]
         features = features_of(settings.system, settings.features == "limited")
         order, heads = np.arange(len(sentences)), np.zeros(len(words), np.int32)

@@ -21,11 +21,11 @@ class Sentences(NamedTuple):
     offsets: np.ndarray  # [sentences + 1]
 
     @classmethod
-    def of(cls, sentences: Iterable[Words], with_xpos: bool) -> Self:
-        """Without XPOS, the tags serve as the fine tags too."""
+    def of(cls, sentences: Iterable[Words], with_xpos: bool, with_forms: bool = True) -> Self:
+        """Without XPOS, the tags serve as the fine tags too. Without forms, all tokens are spelt alike."""
         table, offsets = array("q"), [0]
         for words in sentences:
-            forms, after_last = words.sentence.forms, 0
+            forms, after_last = words.sentence.forms if with_forms else ["_"] * len(words.sentence), 0
             fine_tags = xpos_of(words) if with_xpos else words.tags
             table.extend(_ABSENT)
             for number, position in enumerate([*words.positions, len(forms)]):

@@ -12,6 +12,7 @@ class BeamSettings(Settings):
     system: Literal["left_corner", "arc_standard", "arc_eager"] = "left_corner"
     features: Literal["full", "limited"] = "full"
     xpos: Annotated[bool, Field(strict=True)] = True
+    forms: Annotated[bool, Field(strict=True)] = True
     beam: Annotated[Count, Field(le=1024)] = 8
     epochs: Count = 6
     depth: Count | None = None
