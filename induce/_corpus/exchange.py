@@ -39,7 +39,7 @@ def exchange(
     values: np.ndarray,
     totals: Totals,
 ) -> int:
-    """One pass over the words that have `traits` [word, kind], each with `values` [kind]. Returns the moves."""
+    """One pass over the words of `traits` [word, kind], which have `values` [kind]. Returns the moves."""
     moves, size = 0, len(totals.tokens)
     left, right = np.zeros(size), np.zeros(size)
     for word in range(len(traits)):
@@ -82,8 +82,8 @@ def _count_neighbours(by_class: np.ndarray, neighbours: Neighbours, classes: np.
 
 @inlined
 def _change(
-    totals: Totals, where: int, sign: float, left: np.ndarray, right: np.ndarray, repeats: float, tokens: float,
-    traits: np.ndarray,
+    totals: Totals, where: int, sign: float, left: np.ndarray, right: np.ndarray, repeats: float,
+    tokens: float, traits: np.ndarray,
 ) -> None:  # fmt: skip
     """Adds a word to a class, or takes it out."""
     for other in range(len(left)):
