@@ -32,8 +32,14 @@ def compiled(function: Callable[..., Any]) -> Any:
 
     # Two processes that write Numba's index at once can file one's code under the other's types.
     def compile_in_turn(signature: Any) -> Any:
-        with FileLock(lock, is_singleton=True), event.install_listener("numba:compile", _Announcer()):
-            return compile_or_load(signature)
+        with event.install_listener("numba:compile", _Announcer()):
+            try:
+                with FileLock(lock, is_singleton=True):
+                    return compile_or_load(signature)
+            except OSError as error:  # A full disk, say. Whatever was compiled is still there.
+                warn(f"cannot cache compiled code in {lock.parent}: {error.strerror or error}")
+                kernel._cache.disable()
+                return compile_or_load(signature)
 
     kernel.compile = compile_in_turn
     return kernel
