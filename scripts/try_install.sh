@@ -61,6 +61,7 @@ try induce parse "démo run/synthetic-demo/model" "$data-test.conllu" -o "parsé
 try induce evaluate "$data-test.conllu" "parsé 1.conllu"
 try induce depth "$data-test.conllu" --plot "profondeur é.svg"
 try induce report "démo sweep"
+try induce map-tags "$data-test.conllu" --source "$data-train.conllu" -o "étiqueté 1.conllu"
 try python -c 'import induce, torch
 print(induce.LeftCornerCRF(torch.zeros(1, 3, 3), torch.zeros(1, 3, 2, 2, 2), torch.zeros(1, 3)).partition.exp())'
 echo "The installed package works." >&2

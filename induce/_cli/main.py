@@ -3,11 +3,11 @@
 import argparse
 from collections.abc import Sequence
 
-from induce._cli import depth, evaluate, parse, report
+from induce._cli import depth, evaluate, map_tags, parse, report
 from induce._cli.exiting import exit_status
 
 # A module's docstring is its help. Heavy imports belong inside `run`, so that the others start quickly.
-_COMMANDS = {"parse": parse, "evaluate": evaluate, "depth": depth, "report": report}
+_COMMANDS = {"parse": parse, "evaluate": evaluate, "depth": depth, "report": report, "map-tags": map_tags}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

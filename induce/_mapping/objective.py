@@ -44,8 +44,8 @@ class Objective:
         unigrams = rate[..., :-1] / rate[..., :-1].sum(-1, keepdims=True)
         total = _divergence(self.source.bigrams, pairs, _UNSEEN_BIGRAM).sum((-1, -2))
         total += _divergence(self.source.unigrams, unigrams, _UNSEEN_CLASS).sum(-1)
-        # -log p(target's tags) where the source's chain draws classes and a class draws its tags by frequency,
-        # but for a constant.
+        # But for a constant, -log p(target's tags) if the source's chain draws the classes,
+        # and a class draws its tags by their frequency.
         total += (rate * np.log(rate + _TINY)).sum(-1) - (pairs * self._log_transitions).sum((-1, -2))
         for order in self._orders:
             has, needs = self._masses(pairs, order)
