@@ -15,6 +15,9 @@ data:
   dev: null
   test: null
   tags: upos
+  classes: 50
+  mapping: null
+  sources: []
   punctuation: null
   encoding: null
   max_train_length: 15
@@ -66,12 +69,13 @@ hydra:
   help:
     app_name: python -m induce.train
     header: |
-      Learns a dependency grammar from tagged sentences, saves it, and scores its parses.
+      Learns a dependency grammar from tagged sentences or plain text, saves it, and scores its parses.
 
         python -m induce.train                          the synthetic demo, offline
         python -m induce.train +experiment=ud15_depth2  one grammar for each treebank of UD 1.1
         python -m induce.train +experiment=ud15_depth2 data.treebanks=Irish constraints.depth=1
         python -m induce.train data.train=my.conllu data.test=gold.conllu
+        python -m induce.train data.train=corpus.txt    plain text, a tokenized sentence to a line
         python -m induce.train -m constraints.depth=1,2 constraints.relaxation=1,2,3
     footer: |
       docs/configuration.md explains every key. --cfg job prints the settings and stops.

@@ -24,7 +24,10 @@ def load_model(folder: str | os.PathLike[str]) -> "TrainedModel":
 
 
 class TrainedModel:
-    """What `load_model` returns. A sentence is a list of tags, and may include punctuation."""
+    """What `load_model` returns. A sentence is a list of tags, and may include punctuation.
+
+    For a model that was trained on plain text, it is a list of words.
+    """
 
     def __init__(self, parser: Parser) -> None:
         self._parser, self._engine = parser, choose_engine(device="cpu")
@@ -77,13 +80,14 @@ class TrainedModel:
 
     def _read(self, tags: Sequence[str], words: Sequence[str] | None) -> Words:
         forms = tags if words is None else words
+        example = ["DET", "NOUN"] if self._parser.tagging.classes is None else ["the", "dog"]
         for name, values in (("tags", tags), ("words", forms)):
             if (
                 isinstance(values, str)
                 or not len(values)
                 or not all(isinstance(each, str) for each in values)
             ):
-                raise InduceError(f"{name} must be a list of one or more strings, such as ['DET', 'NOUN']")
+                raise InduceError(f"{name} must be a list of one or more strings, such as {example}")
         if len(forms) != len(tags):
             raise InduceError(f"there are {len(tags)} tags for {len(forms)} words")
         rows = [

@@ -20,10 +20,11 @@ from induce._errors import InduceError
 from induce._training.settings import RunSettings
 
 _TEXT_KEYS = re.compile(
-    r"\+{0,2}((data\.(?:root|release|train|dev|test)|constraints\.head_rules)"
+    r"\+{0,2}((data\.(?:root|release|train|dev|test|mapping|sources)|constraints\.head_rules)"
     r"|resume|hydra\.(run|sweep)\.dir)=(.+)",
     re.S,
 )
+_LIST_KEYS = ("constraints.head_rules", "data.sources")
 _QUOTED = re.compile(r"""(['"]).*\1""", re.S)
 
 
@@ -34,8 +35,8 @@ def quote_text_values(arguments: Sequence[str], sweeping: bool) -> list[str]:
         match = _TEXT_KEYS.fullmatch(argument)
         if not match or match[4] == "null" or _QUOTED.fullmatch(match[4]):
             return argument
-        if match[1] == "constraints.head_rules" and match[4][0] in "[{" and match[4][-1] in "]}":
-            return argument  # The rules themselves.
+        if match[1] in _LIST_KEYS and match[4][0] in "[{" and match[4][-1] in "]}":
+            return argument  # A list, and no path.
         is_list = sweeping and match[2] and not os.path.lexists(match[4])
         values = match[4].split(",") if is_list else [match[4]]
         escaped = (

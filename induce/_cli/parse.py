@@ -9,7 +9,9 @@ from rich.progress import TextColumn
 
 from induce._cli.input_options import add_input_options
 from induce._console import progress, warn
+from induce._corpus.mapping_file import read_mapping
 from induce._corpus.reading import read_sentences
+from induce._corpus.tags import are_universal
 from induce._errors import InduceError
 from induce._files import atomic_writer
 
@@ -18,7 +20,11 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", type=Path, help="a model's folder, such as RUN/Irish/model")
-    parser.add_argument("input", metavar="INPUT", help="tagged sentences; - for standard input")
+    parser.add_argument(
+        "input",
+        metavar="INPUT",
+        help="tagged sentences, or plain text for a model of it; - for standard input",
+    )
     parser.add_argument("-o", "--output", metavar="OUT", default="-", help="in place of standard output")
     parser.add_argument("--decoder", choices=("viterbi", "mbr"), help="in place of the model's own")
     parser.add_argument(
@@ -30,6 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--scores", action="store_true", help="add each sentence's log-probability and each arc's posterior"
+    )
+    parser.add_argument(
+        "--mapping",
+        type=Path,
+        metavar="FILE",
+        help="from the input's own tags to UPOS, in place of the model's",
     )
     add_input_options(parser)
 
@@ -54,6 +66,10 @@ def run(arguments: argparse.Namespace) -> None:
         if not isinstance(parser.model, Bounded):
             raise InduceError(f"--depth is for a beam parser, and this is a {parser.model.family} model")
         parser = replace(parser, model=parser.model.with_depth(arguments.depth))
+    if arguments.mapping is not None:
+        if not are_universal(dict.fromkeys(parser.model.tag_names, 1)):
+            raise InduceError(f"--mapping gives universal tags, but {arguments.model} was trained on others")
+        parser = replace(parser, tagging=parser.tagging.with_mapping(read_mapping(arguments.mapping)))
     if arguments.punctuation is not None:
         parser = replace(parser, tagging=replace(parser.tagging, punctuation=arguments.punctuation))
     # The rows of a group hold no cycles, yet by default the collector would walk them again and again.

@@ -22,7 +22,7 @@ from induce._training.provenance import RUN, Provenance
 from induce._training.settings import RunSettings
 
 _GROUPS = ("model", "optimizer")
-_PATHS = ("root", "train", "dev", "test")
+_PATHS = ("root", "train", "dev", "test", "mapping")
 # Data may move, since it is known by its contents.
 _MAY_CHANGE = (
     *("threads", "memory_budget", "dev_every", "wandb", "checkpoint", "resume"),
@@ -77,7 +77,11 @@ def saved_settings(folder: Path) -> RunSettings:
         return settings
     paths = {key: getattr(settings.data, key) for key in _PATHS}
     # A project that has moved is resumed from its new folder.
-    found = {key: start / path for key, path in paths.items() if path and (start / path).exists()}
+    found: dict[str, Any] = {
+        key: start / path for key, path in paths.items() if path and (start / path).exists()
+    }
+    sources = settings.data.sources
+    found["sources"] = tuple(str(start / each) if (start / each).is_file() else each for each in sources)
     return settings.model_copy(update={"data": settings.data.model_copy(update=found)})
 
 

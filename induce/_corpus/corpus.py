@@ -103,7 +103,7 @@ def read_corpus(
     ids: defaultdict[str, int] = defaultdict(count().__next__)  # In order of appearance.
     tags, offsets = array("i"), array("q", [0])
     details, is_empty = DetailsBuilder(), True
-    for read in read_words(sentences, tagging):
+    for read in read_words(sentences, tagging, warns=True):
         source, is_empty = read.sentence.source, False
         words = [ids[tag] for tag in read.tags]
         if words and (max_length is None or len(words) <= max_length):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from induce._corpus.decoding import decode_lines
 from induce._corpus.formats.conll import recognize_conll
+from induce._corpus.formats.plain import recognize_plain
 from induce._corpus.formats.plus import recognize_plus
 from induce._corpus.formats.preview import Preview
 from induce._corpus.formats.table import read_table
@@ -20,6 +21,7 @@ _FORMATS: tuple[Callable[[Preview], Iterator[Sentence] | None], ...] = (
     recognize_slashes,
     recognize_conll,
     recognize_pairs,
+    recognize_plain,
 )
 
 
@@ -39,9 +41,9 @@ def _recognize(preview: Preview) -> Iterator[Sentence]:
     for recognize in _FORMATS:
         if (sentences := recognize(preview)) is not None:
             return sentences
-    if not preview.first or preview.first.strip().count("\t") > 1:
+    if not preview.first:
         return read_table(preview.lines(), preview.source, COLUMNS)  # It says what is wrong.
     raise InduceError(
-        f"{preview.source}, line {preview.number}: no tags found in {preview.first[:40]!r}; "
-        "expected CoNLL-U, CoNLL-X, word/TAG lines, or a word, a tab and a tag on each line"
+        f"{preview.source}, line {preview.number}: no tags found in {preview.first[:40]!r}; expected "
+        "CoNLL-U, CoNLL-X, word/TAG lines, a word, a tab and a tag on each line, or plain text without tabs"
     )

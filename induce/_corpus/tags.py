@@ -2,13 +2,18 @@
 
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Self
 
 from induce._corpus.sentence import FORM, UPOS, XPOS, Sentence
 from induce._errors import InduceError
 
+if TYPE_CHECKING:
+    from induce._corpus.word_classes import WordClasses
+
 PUNCTUATION = "PUNCT"
+OTHER = "X"
 NOUNS = frozenset({"NOUN", "PRON", "PROPN"})
 VERBS = frozenset({"VERB"})
 FUNCTION_WORDS = frozenset({"ADP", "AUX", "CCONJ", "CONJ", "DET", "PART", "SCONJ"})
@@ -39,10 +44,27 @@ class Tagging:
 
     column: str = "upos"
     punctuation: tuple[str, ...] | None = None  # The user's own list of tags, from either column.
+    classes: "WordClasses | None" = None  # They tag the words, and the file's tags are not read.
+    mapping: tuple[tuple[str, str], ...] | None = None  # From the classes, or the file's own tags, to UPOS.
 
     def __post_init__(self) -> None:
         if self.column not in ("upos", "xpos"):
             raise InduceError(f"the tag column must be upos or xpos, not {self.column!r}")
+
+    @property
+    def makes_tags(self) -> bool:
+        """Whether the model's tags are other than those in the file."""
+        return self.classes is not None or self.mapping is not None
+
+    @cached_property
+    def upos_of(self) -> dict[str, str]:
+        """Empty without a mapping. The class of punctuation needs no entry in one."""
+        if self.mapping is None:
+            return {}
+        return {PUNCTUATION: PUNCTUATION} | {own: cleaned(upos) for own, upos in self.mapping}
+
+    def with_mapping(self, mapping: Mapping[str, str]) -> Self:
+        return replace(self, mapping=tuple(sorted(mapping.items())))
 
     def words(self, sentence: Sentence, universal: bool = True) -> tuple[list[int], list[str]]:
         """The 0-based positions of the words that are not punctuation, and their tags.
@@ -50,7 +72,10 @@ class Tagging:
         `universal` says whether the file's UPOS column holds universal tags.
         """
         tags = self.tags(sentence, universal)
-        if universal and self.punctuation is None and self.column == "upos":
+        if self.makes_tags:
+            made = enumerate(zip(sentence.forms, self.own_tags(sentence), tags, strict=True))
+            positions = [position for position, token in made if not self._is_made_mark(*token)]
+        elif universal and self.punctuation is None and self.column == "upos":
             positions = [position for position, tag in enumerate(tags) if tag != PUNCTUATION]
         else:
             positions = [at for at, row in enumerate(sentence.rows) if not self.is_mark(row, universal)]
@@ -64,8 +89,16 @@ class Tagging:
 
     def tags(self, sentence: Sentence, universal: bool = True) -> list[str]:
         """The tag of every token, punctuation too. A corpus's own tags keep their case."""
-        if universal and self.column == "upos":
+        if self.mapping is not None:
+            return [tag if tag in NO_TAG else self.upos_of.get(tag, OTHER) for tag in self.own_tags(sentence)]
+        if universal and self.column == "upos" and self.classes is None:
             return upos_tags(sentence)
+        return self.own_tags(sentence)
+
+    def own_tags(self, sentence: Sentence) -> list[str]:
+        """Every token's class, or else its tag as the file has it, before any mapping."""
+        if self.classes is not None:
+            return list(map(self.classes.tag, sentence.forms))
         column = COLUMNS[self.column]
         return [row[column].strip() for row in sentence.rows]
 
@@ -77,6 +110,13 @@ class Tagging:
         if cleaned(upos) == PUNCTUATION:
             return True
         return (not universal or upos in NO_TAG) and is_written_as_punctuation(row[FORM])
+
+    def _is_made_mark(self, form: str, own: str, tag: str) -> bool:
+        if self.classes is not None:
+            return PUNCTUATION in (own, tag)
+        if self.punctuation is not None:
+            return own in self.punctuation or tag in self.punctuation
+        return tag == PUNCTUATION or is_written_as_punctuation(form)
 
 
 def upos_tags(sentence: Sentence) -> list[str]:

@@ -9,11 +9,12 @@ from typing import NamedTuple, Self
 from induce._console import say, warn
 from induce._corpus.punctuation import strip_punctuation
 from induce._corpus.sentence import Sentence
-from induce._corpus.tags import COLUMNS, NO_TAG, OTHER_COLUMN, Tagging, are_universal, cleaned
+from induce._corpus.tags import COLUMNS, NO_TAG, OTHER, OTHER_COLUMN, Tagging, are_universal, cleaned
 from induce._errors import InduceError
 
 # A file's tag set is judged once, by its opening, since one sentence says too little and input may be a pipe.
 _OPENING_TOKENS = 1000
+_LISTED = 8
 
 
 class Words(NamedTuple):
@@ -39,18 +40,21 @@ def _name_the_key(tags: Counter[str], column: str) -> str:
 
 
 def read_words(
-    sentences: Iterable[Sentence], tagging: Tagging, objection: Objection = _name_the_key
+    sentences: Iterable[Sentence], tagging: Tagging, objection: Objection = _name_the_key, warns: bool = False
 ) -> Iterator[Words]:
-    """The words of one file's sentences, whatever its tag set."""
-    rest, opening, tokens = iter(sentences), [], 0
-    for sentence in rest:
-        opening.append(sentence)
-        tokens += len(sentence)
-        if tokens >= _OPENING_TOKENS:
-            break
+    """The words of one file's sentences, whatever its tag set. It `warns` of tags that a mapping lacks."""
+    opening, rest = split_opening(sentences)
     if not opening:
         return
+    if tagging.makes_tags:
+        if tagging.classes is None and are_untagged(opening):
+            raise _no_tags(opening[0])
+        tagging = replace(tagging, column=own_column(opening))
+        read = (Words.of(sentence, tagging) for sentence in chain(opening, rest))
+        yield from _warning_of_unmapped(read, tagging) if warns and tagging.mapping is not None else read
+        return
     rows = [row for sentence in opening for row in sentence.rows]
+    tokens = len(rows)
     universal = are_universal(Counter(map(cleaned, _tags_in(rows, "upos"))))
     marks = sum(tagging.is_mark(row, universal) for row in rows)
     if tagging.punctuation and not marks and tokens >= _OPENING_TOKENS:
@@ -62,6 +66,46 @@ def read_words(
         yield Words.of(sentence, tagging, universal)
 
 
+def split_opening(sentences: Iterable[Sentence]) -> tuple[list[Sentence], Iterator[Sentence]]:
+    """The sentences by which a file's tags are judged, and the rest."""
+    rest, opening, tokens = iter(sentences), [], 0
+    for sentence in rest:
+        opening.append(sentence)
+        tokens += len(sentence)
+        if tokens >= _OPENING_TOKENS:
+            break
+    return opening, rest
+
+
+def are_untagged(sentences: Iterable[Sentence]) -> bool:
+    return not any(_tags_in(sentence.rows, column) for sentence in sentences for column in COLUMNS)
+
+
+def own_column(opening: Iterable[Sentence]) -> str:
+    """What a mapping reads: XPOS, or the file's only tags."""
+    return "xpos" if any(_tags_in(sentence.rows, "xpos") for sentence in opening) else "upos"
+
+
+def _warning_of_unmapped(sentences: Iterable[Words], tagging: Tagging) -> Iterator[Words]:
+    unmapped: Counter[str] = Counter()
+    for words in sentences:
+        if OTHER in words.tags:
+            own = tagging.own_tags(words.sentence)
+            unmapped.update(own[at] for at in words.positions if own[at] not in tagging.upos_of)
+        yield words
+    if unmapped:
+        listed = ", ".join(f"{tag} ({count})" for tag, count in unmapped.most_common(_LISTED))
+        more = f" and {len(unmapped) - _LISTED} more" if len(unmapped) > _LISTED else ""
+        warn(
+            f"{words.sentence.source}: {unmapped.total()} word(s) have a tag that the mapping lacks, "
+            f"so they count as {OTHER}: {listed}{more}"
+        )
+
+
+def _no_tags(first: Sentence) -> InduceError:
+    return InduceError(f"{first.location()}: the words have no tags, in UPOS or XPOS; run a tagger first")
+
+
 def _tags_in(rows: list[list[str]], column: str) -> list[str]:
     return [tag for row in rows if (tag := row[COLUMNS[column]].strip()) not in NO_TAG]
 
@@ -71,7 +115,7 @@ def _with_other_column(
 ) -> Tagging:
     other = OTHER_COLUMN[tagging.column]
     if not (tags := Counter(_tags_in(rows, other))):
-        raise InduceError(f"{first.location()}: the words have no tags, in UPOS or XPOS; run a tagger first")
+        raise _no_tags(first)
     lack = f"the words have no tags in the {tagging.column.upper()} column"
     if reason := objection(tags, other):
         raise InduceError(f"{first.location()}: {lack}; {reason}")

@@ -11,8 +11,8 @@ import numpy as np
 from induce._chart.engines import Engine
 from induce._console import warn
 from induce._corpus.punctuation import attach_punctuation
-from induce._corpus.sentence import FEATS, FORM, MISC, UPOS, Sentence
-from induce._corpus.tags import Tagging
+from induce._corpus.sentence import FEATS, FORM, MISC, UPOS, XPOS, Sentence
+from induce._corpus.tags import NO_TAG, OTHER, PUNCTUATION, Tagging
 from induce._corpus.words import Words, read_words
 from induce._corpus.writing import format_sentence
 from induce._errors import InduceError
@@ -52,11 +52,11 @@ class Parser:
         """The sentences' words, a few at a time. Warns at the end of unseen tags and missing columns."""
         counts: Counter[str] = Counter()
         absent = set(self._unreported_needs)
-        for group in _groups(read_words(sentences, self.tagging, self._objection)):
+        for group in _groups(read_words(sentences, self.tagging, self._objection, warns=True)):
             counts.update(chain.from_iterable(words.tags for words in group))
             if absent:
                 absent -= _supplied(group)
-            yield group
+            yield [_with_tags(words, self.tagging) for words in group] if self.tagging.makes_tags else group
         self._known.warn_of_unseen(counts)
         if absent and counts:
             self._unreported_needs.difference_update(absent)
@@ -105,6 +105,22 @@ def with_scores(words: Words, heads: Sequence[int], posterior: Posterior) -> Wor
         comments = sum(words_before == 0 and line.startswith("#") for words_before, line in lines)
         lines.insert(comments, (0, f"{_LOG_PROBABILITY} {posterior.log_probability:.4f}"))
     return words._replace(sentence=replace(words.sentence, rows=rows, other_lines=lines))
+
+
+def _with_tags(words: Words, tagging: Tagging) -> Words:
+    """The classes go in XPOS and the mapped tags in UPOS, wherever the input has the column but no tag."""
+    sentence = words.sentence
+    made = {UPOS: [PUNCTUATION] * len(sentence)}
+    for position, tag in zip(words.positions, words.tags, strict=True):
+        made[UPOS][position] = OTHER if tagging.mapping is None else tag
+    if tagging.classes is not None:
+        made[XPOS] = tagging.own_tags(sentence)
+    rows = [row.copy() for row in sentence.rows]
+    for column in made.keys() & (sentence.layout or made.keys()):
+        for row, tag in zip(rows, made[column], strict=True):
+            if row[column].strip() in NO_TAG:
+                row[column] = tag
+    return words._replace(sentence=replace(sentence, rows=rows))
 
 
 def _supplied(group: Sequence[Words]) -> set[str]:

@@ -4,7 +4,7 @@ A family of models is a module of this package, listed in `families.py`, with a 
 It exports `ModelSettings`, `start_learning(settings, task) -> Learner` and `restore(Saved) -> Model`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -110,6 +110,7 @@ class Task:
     engine: Engine
     seed: int
     encoding: str | None = None
+    piped: Iterable[Sentence] | None = None  # The sentences, if `train` is a pipe that was opened already.
 
     def changed(self, **changes: Any) -> "Task":
         """With other settings for the same corpus, which is not read again: it may have come from a pipe."""
@@ -118,10 +119,12 @@ class Task:
         return task
 
     def sentences(self) -> Iterator[Sentence]:
-        return read_sentences(self.train, self.encoding)
+        return read_sentences(self.train, self.encoding) if self.piped is None else iter(self.piped)
 
     @cached_property
     def corpus(self) -> Corpus:
+        if self.piped is not None:
+            return read_corpus(self.piped, self.tagging, self.max_length, source_name(self.train))
         return remembered(_read_corpus, self.train, self.tagging, self.max_length, self.encoding)
 
 

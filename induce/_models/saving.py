@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,8 @@ import numpy as np
 import safetensors.numpy
 from safetensors import SafetensorError
 
-from induce._corpus.tags import Tagging
+from induce._corpus.tags import UNIVERSAL_TAGS, Tagging, cleaned
+from induce._corpus.word_classes import WordClasses
 from induce._errors import InduceError
 from induce._files import json_bytes, make_folder, write_together
 from induce._models.families import FAMILIES, family
@@ -30,12 +31,22 @@ def save_parser(parser: Parser, folder: Path) -> None:
         "format_version": FORMAT_VERSION,
         "family": parser.model.family,
         "supervised": parser.model.supervised,
-        "tagging": asdict(parser.tagging),
+        "tagging": saved_tagging(parser.tagging),
         "decoder": parser.decoder,
         "weights_sha256": hashlib.sha256(weights).hexdigest(),
         "model": description,
     }
     write_together({folder / _WEIGHTS: weights, folder / _DESCRIPTION: json_bytes(header)})
+
+
+def saved_tagging(tagging: Tagging) -> dict[str, Any]:
+    """Without classes or a mapping that it lacks, so that an older induce reads such a model too."""
+    saved: dict[str, Any] = {"column": tagging.column, "punctuation": tagging.punctuation}
+    if tagging.classes is not None:
+        saved["classes"] = tagging.classes.saved()
+    if tagging.mapping is not None:
+        saved["mapping"] = dict(tagging.mapping)
+    return saved
 
 
 def load_parser(folder: Path) -> Parser:
@@ -88,10 +99,21 @@ def _tagging(saved: Any, folder: Path) -> Tagging:
     marks = saved.get("punctuation")
     if marks is not None and not (isinstance(marks, list) and all(isinstance(tag, str) for tag in marks)):
         raise ValueError("its punctuation is not a list of tags")
+    classes, mapping = saved.get("classes"), saved.get("mapping")
+    if not isinstance(classes, dict | None):
+        raise ValueError("its classes are not a JSON object")
+    if mapping is not None and not (isinstance(mapping, dict) and all(map(_is_upos, mapping.values()))):
+        raise ValueError("its mapping does not give a universal tag for each tag")
     try:
-        return Tagging(saved["column"], None if marks is None else tuple(marks))
+        restored = None if classes is None else WordClasses.restore(classes)
+        tagging = Tagging(saved["column"], None if marks is None else tuple(marks), restored)
     except InduceError as error:
         raise ValueError(error) from error
+    return tagging if mapping is None else tagging.with_mapping(mapping)
+
+
+def _is_upos(tag: Any) -> bool:
+    return isinstance(tag, str) and cleaned(tag) in UNIVERSAL_TAGS
 
 
 def _hint(folder: Path) -> str:

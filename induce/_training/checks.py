@@ -6,10 +6,12 @@ import stat
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import yaml
 
-from induce._console import warn
+from induce._console import say, warn
 from induce._corpus.corpus import Corpus
 from induce._corpus.releases import find_treebanks
 from induce._corpus.tags import NOUNS, PUNCTUATION, UNIVERSAL_TAGS, VERBS, are_universal
@@ -27,9 +29,9 @@ def check_resources(settings: RunSettings) -> None:
     local_engine(settings)
     choose_mode(settings.wandb.mode, os.environ)
     data = settings.data
-    for split, path in (("train", data.train), ("dev", data.dev), ("test", data.test)):
-        if path and str(path) != "-":
-            _check_file(f"data.{split}", path)
+    for key in ("train", "dev", "test", "mapping"):
+        if (path := getattr(data, key)) and str(path) != "-":
+            _check_file(f"data.{key}", path)
     if data.train is None and data.release is not None:
         find_treebanks(data.root, data.release, data.treebanks)
 
@@ -39,6 +41,23 @@ def check_folder(key: str, folder: Path) -> None:
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not (os.access(nearest, os.W_OK | os.X_OK) and nearest.is_dir()):
         raise InduceError(f"{key} cannot be {folder}: {nearest} is not a folder that you can write to")
+
+
+def changes_for_classes(constraints: Constraints, corpus: Corpus) -> dict[str, Any]:
+    """New values for the constraints that unmapped word classes cannot meet. It says what they are."""
+    named = _named_tags(constraints)
+    off = _without_universal_tags(constraints, set(corpus.tag_names))
+    # A list that names classes too is the user's own, and `check_constraints` objects to it.
+    off = {key: value for key, value in off.items() if named.get(key, set()) <= UNIVERSAL_TAGS}
+    if not off:
+        return {}
+    overrides = shlex.join(f"constraints.{key}={value}" for key, value in off.items())
+    say(f"Without data.sources there are no universal tags, so these are switched off: {overrides}")
+    changes = {key: yaml.safe_load(value) for key, value in off.items()}
+    if not constraints.closed_class_bias:
+        say("In their place, constraints.closed_class_bias=1")
+        changes["closed_class_bias"] = 1
+    return changes
 
 
 def check_model(settings: RunSettings, corpus: Corpus, source: Path) -> None:
@@ -71,6 +90,7 @@ def check_constraints(
             f"the constraints name universal tags, but {source} has other tags ({examples}); "
             f"add {overrides} (a list or a file of rules may name the file's own tags)"
             + (f", and take {own} out of model.members" if own else "")
+            + "; or map the tags to universal ones, with data.sources or data.mapping"
         )
     for message in dict.fromkeys(line for each in all_constraints for line in _idle(each, tags, source)):
         warn(message)

@@ -17,9 +17,10 @@ from induce._training.checkpoints import CHECKPOINT, FINISHED
 from induce._training.provenance import RUN, Provenance
 from induce._training.settings import RunSettings
 
+MAPPING_FILE = "mapping.tsv"
 # Files are moved in this order: whatever vouches for others goes before them, and the settings last.
 _SUMMARIES = ("results.json", "report.html")
-_OF_A_TREEBANK = (FINISHED, CHECKPOINT, "model/*", "history.json", "test.conllu", RECORD_FILE)
+_OF_A_TREEBANK = (FINISHED, CHECKPOINT, "model/*", "history.json", "test.conllu", RECORD_FILE, MAPPING_FILE)
 _SETTINGS = (".hydra/*", RUN)
 
 
@@ -43,7 +44,9 @@ def locked(folder: Path) -> Iterator[None]:
 def starting_afresh(settings: RunSettings, folder: Path) -> Iterator[None]:
     """Moves any earlier run to a subfolder, and back again if this one fails with nothing to show."""
     with locked(folder):
-        work = _work(folder)
+        # A corrected mapping may lie in the very folder that is used again.
+        mapping = settings.data.mapping and settings.data.mapping.resolve()
+        work = [path for path in _work(folder) if path.resolve() != mapping]
         earlier = [*work, *_matches(folder, _SETTINGS)] if work else []
         aside = next(path for n in count(1) if not os.path.lexists(path := folder / f"earlier-{n}"))
         moved = []
@@ -56,7 +59,7 @@ def starting_afresh(settings: RunSettings, folder: Path) -> Iterator[None]:
             Provenance.begin(settings, folder)
             yield
         except Exception:
-            if moved and (moved != earlier or not _work(folder)):
+            if moved and (moved != earlier or all(path.resolve() == mapping for path in _work(folder))):
                 for path in reversed(moved):
                     os.renames(aside / path.relative_to(folder), path)
                 say("Moved the earlier run back")

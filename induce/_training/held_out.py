@@ -7,11 +7,12 @@ from typing import Any, Self
 
 from induce._chart.engines import Engine
 from induce._console import say
+from induce._corpus.punctuation import attach_punctuation, strip_punctuation
 from induce._corpus.reading import read_sentences
 from induce._corpus.remembering import remembered
 from induce._corpus.sentence import HEAD
 from induce._corpus.tags import Tagging
-from induce._corpus.words import Words, read_words
+from induce._corpus.words import Words, are_untagged, read_words
 from induce._errors import InduceError
 from induce._evaluation.baselines import next_word_heads, previous_word_heads
 from induce._evaluation.record import RECORD_FILE, Record
@@ -33,13 +34,15 @@ class HeldOut:
         self, path: Path, tagging: Tagging, max_length: int | None, encoding: str | None = None
     ) -> None:
         self._all = list(read_words(read_sentences(path, encoding), tagging))
-        self._scored: list[Words] = []
+        self._scored: list[Words] = []  # As the gold file has them, whatever the model takes for punctuation.
+        self._places: list[int] = []  # [scored] in `_all`
         if all(row[HEAD] == "_" for words in self._all for row in words.sentence.rows):
             say(f"{path} has no trees, so it is not scored")
         else:
-            self._scored = [
-                words for words in self._all if 0 < len(words.tags) <= (max_length or len(words.tags))
-            ]
+            gold = self._as_gold(tagging)
+            lengths = (len(words.tags) for words in gold)
+            self._places = [at for at, length in enumerate(lengths) if 0 < length <= (max_length or length)]
+            self._scored = [gold[at] for at in self._places]
             if not self._scored:
                 limit = (
                     f"of at most {max_length} words; raise data.max_test_length"
@@ -55,7 +58,7 @@ class HeldOut:
 
     def scores(self, parser: Parser, engine: Engine) -> dict[str, Any] | None:
         """None if the file has no trees."""
-        return self._score(parser.trees(self._scored, engine)) if self._scored else None
+        return self._score(self._trees(parser, engine)) if self._scored else None
 
     @cached_property
     def baselines(self) -> dict[str, float]:
@@ -65,17 +68,36 @@ class HeldOut:
 
     def write_parses(self, parser: Parser, engine: Engine, path: Path) -> dict[str, Any] | None:
         """Parses every sentence, whatever its length, and returns `scores`. The record goes beside `path`."""
-        trees = {}
+        trees = []
         with atomic_writer(path) as output:
             for words, heads in parser.stream((words.sentence for words in self._all), engine):
                 output.write(format_parse(words, heads))
-                trees[id(words.sentence)] = heads
+                trees.append(heads)
         if not self._scored:
             return None
-        predicted = [trees[id(words.sentence)] for words in self._scored]
+        predicted = self._over_gold_words([trees[at] for at in self._places])
         with atomic_writer(path.with_name(RECORD_FILE)) as output:
             output.write(Record.of(self._scored, self._gold, predicted).model_dump_json() + "\n")
         return self._score(predicted)
+
+    def _as_gold(self, tagging: Tagging) -> list[Words]:
+        """The words that `induce evaluate` would score."""
+        sentences = [words.sentence for words in self._all]
+        if not tagging.makes_tags or are_untagged(sentences):
+            return self._all
+        return list(read_words(sentences, Tagging("upos", tagging.punctuation), lambda *_: None))
+
+    def _trees(self, parser: Parser, engine: Engine) -> list[list[int]]:
+        return self._over_gold_words(parser.trees([self._all[at] for at in self._places], engine))
+
+    def _over_gold_words(self, trees: list[list[int]]) -> list[list[int]]:
+        """From the scored sentences' trees over the model's words."""
+        return [
+            heads
+            if (words := self._all[at]).positions == gold.positions
+            else strip_punctuation(attach_punctuation(words.sentence, words.positions, heads), gold.positions)
+            for at, gold, heads in zip(self._places, self._scored, trees, strict=True)
+        ]
 
     def _score(self, trees: Iterable[list[int]]) -> dict[str, Any]:
         scorer = Scorer()

@@ -16,7 +16,7 @@ class DevSet(HeldOut):
         """That of `scores`, without the breakdowns, which cost more than the parsing."""
         if not self._scored:
             return None
-        heads = chain.from_iterable(parser.trees(self._scored, engine))
+        heads = chain.from_iterable(self._trees(parser, engine))
         return 100 * sum(map(eq, heads, chain.from_iterable(self._gold))) / sum(map(len, self._gold))
 
 

@@ -1,6 +1,7 @@
 """What a run was started with: its settings, its data and its packages. run.json keeps them."""
 
 import hashlib
+import json
 import platform
 import secrets
 from collections.abc import Sequence
@@ -14,8 +15,10 @@ from pydantic import BaseModel, ValidationError
 
 from induce._console import warn
 from induce._corpus.releases import Treebank
+from induce._corpus.tags import Tagging
 from induce._errors import InduceError
 from induce._files import read_json, write_json
+from induce._models.saving import saved_tagging
 from induce._training.settings import RunSettings
 
 RUN = "run.json"
@@ -29,6 +32,7 @@ class Provenance(BaseModel):
     working_folder: str  # Relative paths in the settings start here.
     versions: dict[str, str]
     data_sha256: dict[str, dict[str, str | None]] = {}  # By treebank and split. None for a pipe.
+    tagging_sha256: dict[str, str] = {}  # By treebank: its classes and mapping.
 
     @classmethod
     def begin(cls, settings: RunSettings, folder: Path) -> Self:
@@ -44,14 +48,27 @@ class Provenance(BaseModel):
         except ValidationError as error:
             raise InduceError(f"{folder / RUN} is damaged: {error.errors()[0]['msg']}") from error
 
-    def pin_data(self, treebanks: Sequence[Treebank], folder: Path) -> None:
+    def pin_data(self, treebanks: Sequence[Treebank], mapping: Path | None, folder: Path) -> None:
         """Records the data the first time, and from then on raises unless it is the same."""
-        found = {each.name: _digests(each) for each in treebanks}
+        shared = {"mapping": file_digest(mapping)} if mapping else {}
+        found = {each.name: _digests(each) | shared for each in treebanks}
         if not self.data_sha256:
             self.data_sha256 = found
             write_json(folder / RUN, self.model_dump())
         elif change := self._change(found, treebanks):
             raise InduceError(f"cannot resume {folder}: {change}")
+
+    def pin_tagging(self, name: str, tagging: Tagging, folder: Path) -> None:
+        """Likewise for what was learned from the data, since a checkpoint's weights are for those tags."""
+        digest = hashlib.sha256(json.dumps(saved_tagging(tagging), sort_keys=True).encode()).hexdigest()
+        if name not in self.tagging_sha256:
+            self.tagging_sha256[name] = digest
+            write_json(folder / RUN, self.model_dump())
+        elif digest != self.tagging_sha256[name]:
+            raise InduceError(
+                f"cannot resume {folder}: the classes or the mapping of {name} come out otherwise than when "
+                "the run began; data.sources or a package has changed"
+            )
 
     def warn_of_other_versions(self) -> None:
         for name, now in versions().items():
@@ -64,6 +81,8 @@ class Provenance(BaseModel):
             return f"{key} gives {', '.join(found)}, but the run began with {', '.join(self.data_sha256)}"
         for treebank in treebanks:
             before, now = self.data_sha256[treebank.name], found[treebank.name]
+            if before.get("mapping") != now.get("mapping"):
+                return "data.mapping has changed since the run began"
             for split in _SPLITS:
                 if before.get(split, "") is None:
                     return f"data.{split} came from a pipe, so there is no telling whether it is the same"

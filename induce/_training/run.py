@@ -19,11 +19,11 @@ from induce._models.protocol import Task
 from induce._models.saving import save_parser
 from induce._training.checkpoints import Checkpoints
 from induce._training.checks import check_model
-from induce._training.divergence import WatchedEngine
 from induce._training.folder import locked
 from induce._training.held_out import HeldOut
 from induce._training.history import DevSet, History
 from induce._training.loop import iterate
+from induce._training.preparing import prepare_task
 from induce._training.processes import Place, local_engine
 from induce._training.provenance import RUN, Provenance, versions
 from induce._training.settings import DataSettings, RunSettings
@@ -44,13 +44,16 @@ def run(
         begun = Provenance.read(folder) if (folder / RUN).exists() else Provenance.begin(settings, folder)
         begun.warn_of_other_versions()
         engine, treebanks = _engine(settings), _treebanks(settings.data, folder)
-        begun.pin_data(treebanks, folder)
+        begun.pin_data(treebanks, settings.data.mapping, folder)
         entries = {}
         for treebank in treebanks:
             checkpoints = Checkpoints(folder / treebank.name, begun.id, settings.checkpoint.seconds)
             if entry := checkpoints.finished_results():
                 say(f"{treebank.name}: finished earlier")
-            entries[treebank.name] = entry or _train(treebank, settings, engine, tracker, checkpoints)
+            else:
+                task = prepare_task(treebank, settings, engine, begun, folder)
+                entry = _train(treebank, task, settings, engine, tracker, checkpoints)
+            entries[treebank.name] = entry
         results = {
             "treebanks": entries,
             "mean": _mean(list(entries.values())),
@@ -82,26 +85,21 @@ def _treebanks(data: DataSettings, folder: Path) -> list[Treebank]:
 
 
 def _train(
-    treebank: Treebank, settings: RunSettings, engine: Engine, tracker: Tracker, checkpoints: Checkpoints
+    treebank: Treebank,
+    task: Task,
+    settings: RunSettings,
+    engine: Engine,
+    tracker: Tracker,
+    checkpoints: Checkpoints,
 ) -> dict[str, Any]:
     folder = checkpoints.path.parent
-    data, tagging = settings.data, settings.data.tagging
-    task = Task(
-        treebank.train,
-        tagging,
-        data.max_train_length,
-        settings.constraints,
-        settings.optimizer,
-        WatchedEngine(engine),
-        settings.seed,
-        data.encoding,
-    )
+    data, tagging = settings.data, task.tagging
     sentences, tokens = len(task.corpus), len(task.corpus.tags)
     dev = DevSet.read(treebank.dev, tagging, data.max_test_length, data.encoding) if treebank.dev else None
     test = (
         HeldOut.read(treebank.test, tagging, data.max_test_length, data.encoding) if treebank.test else None
     )
-    check_model(settings, task.corpus, treebank.train)
+    check_model(settings.model_copy(update={"constraints": task.constraints}), task.corpus, treebank.train)
     make_folder(folder)
     for place in (folder, folder / "model"):
         remove_unfinished(place)
@@ -134,6 +132,8 @@ def _train(
         "engine": engine.name,
         "supervised": parser.model.supervised,
     }
+    if task.constraints != settings.constraints:
+        results["constraints"] = task.constraints.model_dump(mode="json")
     with checkpoints.saved_if_stopped(learner, history):
         save_parser(parser, folder / "model")
         if dev and (scores := dev.scores(parser, engine)):

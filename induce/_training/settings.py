@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
 from induce._corpus.encoding_names import known_encoding
-from induce._corpus.tags import Tagging
 from induce._models.constraints import Constraints
 from induce._models.families import FAMILIES, family
 from induce._models.protocol import Decoder
@@ -22,7 +21,10 @@ class DataSettings(Settings):
     train: Path | None
     dev: Path | None
     test: Path | None
-    tags: Literal["upos", "xpos"]
+    tags: Literal["upos", "xpos", "induced"]
+    classes: Annotated[Count, Field(ge=2, le=1000)] = 50
+    mapping: Path | None = None
+    sources: tuple[str, ...] = ()
     punctuation: tuple[str, ...] | None = None
     encoding: str | None = None
     max_train_length: Count | None
@@ -32,9 +34,10 @@ class DataSettings(Settings):
     def is_demo(self) -> bool:
         return self.train is None and self.release is None
 
-    @property
-    def tagging(self) -> Tagging:
-        return Tagging(self.tags, self.punctuation)
+    @field_validator("sources", mode="before")
+    @classmethod
+    def _one_or_many(cls, sources: Any) -> Any:
+        return [sources] if isinstance(sources, str) else () if sources is None else sources
 
     @field_validator("punctuation", mode="before")
     @classmethod
@@ -46,7 +49,7 @@ class DataSettings(Settings):
     def _known_encoding(cls, name: str | None) -> str | None:
         return None if name is None else known_encoding(name)
 
-    @field_validator("root", "train", "dev", "test")
+    @field_validator("root", "train", "dev", "test", "mapping")
     @classmethod
     def _expand_home(cls, path: Path | None) -> Path | None:
         try:
@@ -60,6 +63,8 @@ class DataSettings(Settings):
             raise ValueError("data.dev and data.test need data.train too")
         if self.is_demo and (self.root or self.treebanks != "all"):
             raise ValueError("data.root and data.treebanks need a release too, such as data.release=1.1")
+        if self.mapping and self.sources:
+            raise ValueError("data.sources is for learning a mapping, so give it or data.mapping, not both")
         return self
 
 

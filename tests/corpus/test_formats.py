@@ -91,9 +91,6 @@ def test_words_on_one_line_know_it(read_text):
 @pytest.mark.parametrize(
     ("contents", "message"),
     [
-        ("Birds sing in spring .\n", "line 1: no tags"),
-        ("Birds sing\nDogs bark\n", "line 1: no tags"),
-        ("1 man walked into the bar\n", "line 1: no tags"),
         ("1\tBirds\n2\tsing\n", "line 1: no tags"),
         ("# global.columns = ID FORM\n1\ta\n", "no tags"),
         ("The/DET dog barks/VERB\n", "line 1: expected word/TAG, found 'dog'"),

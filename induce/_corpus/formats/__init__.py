@@ -1,1 +1,1 @@
-"""The formats of tagged sentences. Each recognizes its files from a `Preview`, and reads them."""
+"""The formats of sentences. Each recognizes its files from a `Preview`, and reads them."""

@@ -8,7 +8,7 @@ from induce._corpus.decoding import Lines
 from induce._corpus.formats.naming import with_names
 from induce._corpus.formats.preview import Preview
 from induce._corpus.formats.table import SPACES, read_table
-from induce._corpus.formats.tagged import looks_like_tag
+from induce._corpus.formats.tagged import is_named_tag
 from induce._corpus.sentence import COLUMNS, DEPS, FEATS, ID, MISC, UPOS, Sentence
 from induce._errors import InduceError
 
@@ -27,7 +27,8 @@ def recognize_conll(preview: Preview) -> Iterator[Sentence] | None:
     widths = Counter(len(row) for row in rows if len(row) > 2 and _ANY_ID.fullmatch(row[ID].strip()))
     if not widths or 2 * widths.total() < len(rows):
         return None
-    if spaced and len(rows) == 1 and not any(map(looks_like_tag, rows[0][UPOS : UPOS + 2])):
+    is_regular = len(rows) > 1 and any(widths[width] == len(rows) for width in _WIDTHS)
+    if spaced and not is_regular and 2 * sum(map(_has_annotation, rows)) < len(rows):
         return None  # Plain text may begin with a number.
     width = max(widths, key=lambda width: (widths[width], width == len(COLUMNS)))
     if width not in _WIDTHS:
@@ -37,6 +38,10 @@ def recognize_conll(preview: Preview) -> Iterator[Sentence] | None:
     if width == len(COLUMNS) and not any(len(row) == width and row[DEPS].isdigit() for row in rows):
         return sentences
     return with_names(map(_from_conll_x, sentences))
+
+
+def _has_annotation(row: list[str]) -> bool:
+    return "_" in row or any(len(tag) > 1 and is_named_tag(tag) for tag in row[UPOS : UPOS + 2])
 
 
 def with_tabs(lines: Lines, source: str, width: int) -> Lines:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 
 from induce._corpus import limits
 from induce._corpus.decoding import Lines
+
+_OPENING_LINES = 20
 
 
 class Preview:
@@ -29,16 +31,26 @@ class Preview:
     def block(self) -> list[str]:
         """From `first` to the next blank line, without the lines that begin with #."""
         block = [self.first] if self.first else []
-        for _, line in self._ahead:
+        for line in self._after_first():
             if not line.strip():
                 break
             if not line.lstrip().startswith("#"):
                 block.append(line)
         return block
 
+    @cached_property
+    def opening(self) -> list[str]:
+        """A few lines from `first` on, without the blank ones and those that begin with #. For doubts."""
+        lines = chain([self.first], self._after_first())
+        return list(islice((line for line in lines if line.lstrip()[:1] not in ("", "#")), _OPENING_LINES))
+
     def lines(self) -> Lines:
         """The whole input, but for repeated blank lines at its start."""
         return chain(self._seen, self._unseen)
+
+    def _after_first(self) -> Iterator[str]:
+        seen = [(number, line) for number, line in self._seen if self.first and number > self.number]
+        return (line for _, line in chain(seen, self._ahead))
 
     def _look_ahead(self) -> Iterator[tuple[int, str]]:
         characters, after_blank = 0, True
