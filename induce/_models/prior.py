@@ -17,6 +17,7 @@ from induce._models.reducibility_scores import Scores
 from induce._settings import Positive, Settings
 
 _ARCS_AT_ONCE = 2**17
+_LEAST_HALF = float(np.finfo(np.float16).min)
 
 
 class Prior(Settings):
@@ -49,7 +50,7 @@ class Prior(Settings):
         return replace(data, bias=np.concatenate(parts))
 
     def _bias(self, data: Constrained, cues: Cues) -> np.ndarray:
-        """float32 [arcs]"""
+        """[arcs]"""
         corpus, constraints, arcs = data.corpus, self.constraints, Arcs(data.corpus)
         is_root = arcs.side == 0
         bias = -constraints.punctuation_bias * arcs.across({PUNCTUATION}).astype(np.float32)
@@ -76,7 +77,11 @@ class Prior(Settings):
         # Each word takes one head, so this changes no posterior. It keeps the kernel's weights below 1.
         best = np.full(len(corpus.tags), -np.inf, np.float32)
         np.maximum.at(best, arcs.dependent, bias)
-        return bias - best[arcs.dependent]
+        bias -= best[arcs.dependent]
+        # This is the largest array of a run, and with whole-number weights half the bytes lose nothing.
+        return (
+            half if np.array_equal(half := np.maximum(bias, _LEAST_HALF).astype(np.float16), bias) else bias
+        )
 
 
 def _rule_weights(rules: tuple[Rule, ...], arcs: Arcs, cues: Cues) -> np.ndarray:

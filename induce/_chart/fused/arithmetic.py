@@ -36,7 +36,9 @@ class Arithmetic:
         return memory[start : start + cells * size].view(self.cell)
 
     def encode(self, log_weights: np.ndarray) -> np.ndarray:
-        return (np.exp(log_weights) if self.kind == "linear" else log_weights).astype(self.scalar)
+        precision = np.promote_types(log_weights.dtype, self.scalar)
+        weights = np.exp(log_weights, dtype=precision) if self.kind == "linear" else log_weights
+        return weights.astype(self.scalar, copy=False)
 
 
 SINGLE = Arithmetic("linear", np.float32, 16)

@@ -1,6 +1,7 @@
 """The fused engine. Over a corpus, the kernel gathers weights straight from the grammar's tables."""
 
 from dataclasses import dataclass
+from hashlib import blake2b
 
 import numpy as np
 
@@ -91,8 +92,10 @@ def _distinct(symbols: np.ndarray, sentences: Constrained) -> tuple[Sentences, n
         members = (lengths == length).nonzero()[0]
         rows = symbols[offsets[members, None] + np.arange(length)]
         if sentences.bias is not None:
-            squares = sentences.bias[bias_starts[members, None] + np.arange(length * length)]
-            rows = np.hstack([rows, squares.view(np.int32)])
+            # A digest stands in for each square, since copies of them all could take gigabytes.
+            squares = (sentences.bias[start : start + length**2] for start in bias_starts[members].tolist())
+            digests = b"".join(blake2b(square.tobytes(), digest_size=16).digest() for square in squares)
+            rows = np.hstack([rows, np.frombuffer(digests, np.int32).reshape(len(rows), -1)])
         keys = rows.view(f"V{rows[0].nbytes}")[:, 0]
         _, first, which = np.unique(keys, return_index=True, return_inverse=True)
         original[members] = count + which

@@ -16,6 +16,7 @@ from induce._chart.fused.gathering import empty_block
 from induce._chart.fused.layout import Sentences, Weights, cells_needed
 from induce._chart.fused.viterbi import decode_sentences
 from induce._chart.items import item_table
+from induce._corpus.corpus import runs
 
 _WIDER = {SINGLE: DOUBLE, DOUBLE: LOGARITHMIC, ALONE: LOGARITHMIC}
 _WORK_PER_CHUNK = 1_500_000  # in units of _work: enough to be worth waking a thread for
@@ -60,7 +61,10 @@ class Workload:
 
         for chosen, other in rest:
             if chosen.any():
-                part = self._select(chosen).expect(weights, other, scale, shared_symbols=shared_symbols)
+                workload, bias = self._select(chosen, weights.bias)
+                part = workload.expect(
+                    weights._replace(bias=bias), other, scale, shared_symbols=shared_symbols
+                )
                 result.log_partition[chosen], result.leak[chosen] = part.log_partition, part.leak
                 result.pair_counts[...] += part.pair_counts
                 result.word_counts[...] += part.word_counts
@@ -112,9 +116,14 @@ class Workload:
     def _is_over_budget(self, lengths: Any, arithmetic: Arithmetic) -> Any:
         return 2 * cells_needed(len(self.items), lengths) * arithmetic.cell.itemsize > self.megabytes * 2**20
 
-    def _select(self, chosen: np.ndarray) -> "Workload":
+    def _select(self, chosen: np.ndarray, bias: np.ndarray) -> tuple["Workload", np.ndarray]:
+        """With their own part of the bias, so that a few sentences do not cost encoding all of it."""
         sentences = Sentences(self.sentences.symbols, *(each[chosen] for each in self.sentences[1:]))
-        return Workload(sentences, self.bound, self.threads, self.megabytes)
+        if len(bias):
+            sizes = sentences.lengths**2
+            bias = bias[runs(sentences.bias_starts, sizes)]
+            sentences = sentences._replace(bias_starts=np.cumsum(sizes) - sizes)
+        return Workload(sentences, self.bound, self.threads, self.megabytes), bias
 
     def _share_out(self, work: Callable[[Iterator[int]], None]) -> None:
         """Each thread, this one included, takes the next chunk from one iterator until none is left."""
