@@ -16,9 +16,13 @@ from induce._mapping.sources import Source
 from induce._mapping.statistics import Array, Statistics, Tagged, has_capitals
 from induce._mapping.typology import checked_typology
 
-_SEARCHES = {"learned": search.by_relaxation, "greedy": search.greedily, "random": search.at_random}
+# Each method's search with the sources that are preferred, and with one that may fit clearly better.
+_SEARCHES = {
+    "learned": (search.by_relaxation, search.by_relaxation_and_steps),
+    "greedy": (search.greedily, search.greedily),
+    "random": (search.at_random, search.at_random),
+}
 _LEAST_SHARE_OF_MARKS = 0.8
-_CLEARLY_BETTER = 0.15  # How far one source's objective must be below that of a pool.
 _MOST_TAGS = 2000
 _WORDS_IN_NOTE = 6
 
@@ -59,10 +63,11 @@ def learn_mapping(
 
     results: list[tuple[float, float, list[int], Array]] = []
     with progress() as bar:
-        for members, handicap in bar.track(_candidates(sources, typology), description="Mapping tags"):
+        for members, rival in bar.track(_candidates(sources, typology), description="Mapping tags"):
             objective = Objective(target, Statistics.pooled([counted[at] for at in members]), typology)
-            classes = _SEARCHES[method](objective, allowed, np.random.default_rng(seed))
+            classes = _SEARCHES[method][rival](objective, allowed, np.random.default_rng(seed))
             value = float(search.value_of(objective, classes))
+            handicap = max(value, 0) if rival else 0  # A rival must halve the objective.
             results.append((value + handicap, value, members, classes))
     _, value, members, classes = min(results, key=lambda result: result[0])
     return Learned(
@@ -104,17 +109,13 @@ def _comparable(source: Source, capitals: bool, punctuated: bool) -> Statistics:
     return Statistics.of(sentences, UD2_TAGS, capitals)
 
 
-def _candidates(sources: Sequence[Source], typology: Mapping[str, str]) -> list[tuple[list[int], float]]:
-    """The groups of sources to try, each with a handicap: all, the nearest in typology, and each of those."""
+def _candidates(sources: Sequence[Source], typology: Mapping[str, str]) -> list[tuple[list[int], bool]]:
+    """The pools of all sources and of the nearest in typology, then each of the nearest as a rival."""
     shared = [len(typology.items() & source.typology.items()) for source in sources]
     everyone = list(range(len(sources)))
     nearest = [at for at in everyone if shared[at] == max(shared)]
-    candidates = [(everyone, 0.0)]
-    if nearest != everyone:
-        candidates.append((nearest, 0.0))
-    if len(nearest) > 1:
-        candidates += [([at], _CLEARLY_BETTER) for at in nearest]
-    return candidates
+    pools = [everyone] if nearest == everyone else [everyone, nearest]
+    return [(pool, False) for pool in pools] + [([at], True) for at in nearest]
 
 
 def _note(forms: Counter[str]) -> str:

@@ -14,17 +14,19 @@ from induce._mapping.typology import expected_bigrams
 CLASSES = len(UD2_TAGS)
 VERB = UD2_TAGS.index("VERB")
 # The other terms have weight 1. Verbs per sentence follow the genre as much as the language.
-_VERB_WEIGHT = 0.02
+_VERB_WEIGHT = 0.01
+_SHAPE_WEIGHT = 1.5
 _TINY = 1e-12
-_UNSEEN_BIGRAM, _UNSEEN_CLASS = 1e-5, 1e-4  # Without these, an unused class would cost infinitely much.
+_LEAST_RATE = 1e-4
+_UNSEEN_BIGRAM, _UNSEEN_CLASS = 3e-4, 3e-3  # Without these, an unused class would cost infinitely much.
 _SHAPE_BACKOFF, _UNSEEN_SHAPE, _TRANSITION_BACKOFF = 1e-4, 2.5e-6, 1e-3
 
 
 class Objective:
     def __init__(self, target: Statistics, source: Statistics, typology: Mapping[str, str]) -> None:
         self.target, self.source = target, source
-        self.shape_costs = _shape_costs(target, source)
-        rate = source.bigrams.sum(1) + _UNSEEN_CLASS
+        self.shape_costs = _SHAPE_WEIGHT * _shape_costs(target, source)
+        rate = source.bigrams.sum(1) + _LEAST_RATE
         smoothed = source.bigrams + _TRANSITION_BACKOFF * np.outer(rate, rate)
         self._log_transitions = np.log(smoothed / smoothed.sum(1, keepdims=True))
         self._verb_mean = source.mean[VERB]
@@ -58,7 +60,10 @@ class Objective:
         return np.asarray(_VERB_WEIGHT * (np.maximum(shortfall, 0) + np.maximum(excess, 0)))
 
     def bound(self, mapping: Array) -> tuple[Array, Array]:
-        """Counts N and costs G such that sum(G A - N log A) has the objective's slope at A = `mapping`."""
+        """Counts N and costs G such that sum(G A - N log A) has the objective's slope at A = `mapping`.
+
+        The floors under the divergences are left out: they are for hard mappings, which leave classes unused.
+        """
         edged = with_edge(mapping)
         after, before = self.target.bigrams @ edged, self.target.bigrams.T @ edged
         pairs = edged.swapaxes(-1, -2) @ after

@@ -1,11 +1,13 @@
-"""Three ways to find a mapping. Each returns the class of every tag, from those `allowed[tags, classes]`."""
+"""Ways to find a mapping. Each returns the class of every tag, from those `allowed[tags, classes]`."""
+
+from itertools import combinations
 
 import numpy as np
 
 from induce._mapping.objective import CLASSES, VERB, Objective, with_edge
 from induce._mapping.statistics import Array
 
-_RESTARTS = 16
+_RESTARTS = 32
 _POLISHED = 3  # The best restarts, which get greedy steps.
 _ITERATIONS = 40
 _LAST_ENTROPY_WEIGHT = 0.1
@@ -22,7 +24,18 @@ def greedily(objective: Objective, allowed: Array, random: np.random.Generator) 
 
 
 def by_relaxation(objective: Objective, allowed: Array, random: np.random.Generator) -> Array:
-    """Figure 3-1 of the thesis, on all restarts at once: soft mappings, which a cost on entropy hardens."""
+    return np.asarray(_restarts(objective, allowed, random)[0])
+
+
+def by_relaxation_and_steps(objective: Objective, allowed: Array, random: np.random.Generator) -> Array:
+    """A closer fit. With a source in another language that is less accurate, as it copies its quirks."""
+    best = _restarts(objective, allowed, random)[:_POLISHED]
+    polished = np.array([_polished(objective, allowed, classes) for classes in best])
+    return np.asarray(polished[value_of(objective, polished).argmin()])
+
+
+def _restarts(objective: Objective, allowed: Array, random: np.random.Generator) -> Array:
+    """[restarts, tags], the best first. The thesis's Figure 3-1: a cost on entropy hardens soft mappings."""
     soft = random.dirichlet(np.ones(CLASSES), (_RESTARTS, len(allowed))) * allowed
     soft /= soft.sum(-1, keepdims=True)
     share = objective.target.unigrams[:, None]
@@ -30,10 +43,7 @@ def by_relaxation(objective: Objective, allowed: Array, random: np.random.Genera
         counts, costs = objective.bound(soft)
         costs -= weight * share * np.log(soft + 1e-9)  # Entropy is concave, so its tangent bounds it.
         soft = _minimum(counts, np.where(allowed, costs, np.inf))
-    rounded = soft.argmax(-1)
-    best = rounded[np.argsort(value_of(objective, rounded), kind="stable")[:_POLISHED]]
-    polished = np.array([_improved(objective, allowed, classes) for classes in best])
-    return np.asarray(polished[value_of(objective, polished).argmin()])
+    return np.asarray(soft[np.argsort(objective.value(soft), kind="stable")].argmax(-1))
 
 
 def value_of(objective: Objective, classes: Array) -> Array:
@@ -50,6 +60,21 @@ def _minimum(counts: Array, costs: Array) -> Array:
         multiplier += (total - 1) * total / (soft * soft / counts).sum(-1, keepdims=True)
     soft = counts / (costs + multiplier)
     return np.asarray(soft / soft.sum(-1, keepdims=True))
+
+
+def _polished(objective: Objective, allowed: Array, classes: Array) -> Array:
+    """Greedy steps, and swaps of two whole classes, which steps of one tag cannot reach."""
+    swaps = np.tile(np.arange(CLASSES), (CLASSES * (CLASSES - 1) // 2, 1))
+    for swap, (first, second) in zip(swaps, combinations(range(CLASSES), 2), strict=True):
+        swap[[first, second]] = second, first
+    while True:
+        classes = _improved(objective, allowed, classes)
+        candidates = swaps[:, classes]
+        permitted = allowed[np.arange(len(classes)), candidates].all(1)
+        values = np.where(permitted, value_of(objective, candidates), np.inf)
+        if values.min() >= value_of(objective, classes) - _LEAST_GAIN:
+            return classes
+        classes = candidates[values.argmin()]
 
 
 def _improved(objective: Objective, allowed: Array, classes: Array) -> Array:

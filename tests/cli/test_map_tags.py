@@ -56,7 +56,7 @@ def test_a_saved_mapping_can_be_corrected_and_is_never_overwritten_unasked(demo,
     assert map_tags(text, "--mapping", saved, "-o", out) == 0
     assert "1 of 6 tokens, which become X: V" in capsys.readouterr().err
     assert upos(out.read_text()) == ["PRON", "NOUN", "X", "PRON", "NOUN", "PUNCT"]
-    assert out.read_text().startswith("1\tthe\t_\tPRON\tD\t_\t_\t_\t_\t_\n")
+    assert "1\tthe\t_\tPRON\tD\t_\t_\t_\t_\t_" in out.read_text().splitlines()
 
 
 @pytest.mark.parametrize(

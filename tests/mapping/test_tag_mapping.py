@@ -51,13 +51,15 @@ def test_marks_alone_become_punctuation(demo, method):
     assert [tag for tag, upos in mapping.items() if upos == "PUNCT"] == ["a", "c"]
 
 
-def test_the_update_follows_the_slope_of_the_objective(objective):
+def test_the_update_follows_the_slope_of_the_objective(objective, monkeypatch):
+    for floor in ("_UNSEEN_BIGRAM", "_UNSEEN_CLASS"):
+        monkeypatch.setattr(f"induce._mapping.objective.{floor}", 1e-12)
     random = np.random.default_rng(0)
     soft, other = random.dirichlet(np.full(CLASSES, 5), (2, len(objective.target.mean)))
     step = 1e-6 * (other - soft)
     counts, costs = objective.bound(soft)
     change = objective.value(soft + step) - objective.value(soft - step)
-    assert change / 2 == pytest.approx(((costs - counts / soft) * step).sum(), rel=0.03)
+    assert change / 2 == pytest.approx(((costs - counts / soft) * step).sum(), rel=1e-4)
 
 
 def test_no_single_change_improves_a_greedy_mapping(objective):
