@@ -28,12 +28,11 @@ def read_mapping(path: Path | str) -> dict[str, str]:
     """Each of the corpus's own tags, with its UPOS."""
     source = source_name(path)
     mapping: dict[str, str] = {}
-    with closing(read_bytes(path, source)) as pieces:
-        for number, line in decode_lines(pieces, None, source):
-            if entry := _entry(line.strip(), f"{source}, line {number}"):
-                tag, upos = entry
-                if mapping.setdefault(tag, upos) != upos:
-                    raise InduceError(f"{source}, line {number}: {tag!r} is already mapped to {mapping[tag]}")
+    for number, line in _lines(path, source):
+        if entry := _entry(line.strip(), f"{source}, line {number}"):
+            tag, upos = entry
+            if mapping.setdefault(tag, upos) != upos:
+                raise InduceError(f"{source}, line {number}: {tag!r} is already mapped to {mapping[tag]}")
     if not mapping:
         raise InduceError(f"{source} maps no tags; expected lines such as 'NN NOUN'")
     return mapping
@@ -48,6 +47,18 @@ def write_mapping(
         for tag, upos in mapping.items():
             note = " ".join((notes or {}).get(tag, "").split())
             output.write(f"{tag}\t{upos}\t# {note}\n" if note else f"{tag}\t{upos}\n")
+
+
+def _lines(path: Path | str, source: str) -> list[tuple[int, str]]:
+    try:
+        with closing(read_bytes(path, source)) as pieces:
+            return list(decode_lines(pieces, None, source))
+    except InduceError as error:
+        # The encoding that a user can name is the corpus's, so that advice would not help.
+        cause, advised, _ = str(error).partition("; name its encoding")
+        if advised:
+            raise InduceError(f"{cause}; save the mapping as UTF-8") from error
+        raise
 
 
 def _entry(line: str, location: str) -> tuple[str, str] | None:

@@ -39,10 +39,11 @@ def test_a_typed_file_is_understood(tmp_path, encoding):
         ("NN\n", "line 1: expected a tag and its UPOS"),
         ("NN NOUN VERB\n", "line 1: expected a tag and its UPOS"),
         ("NN NOUN\nNN VERB\n", "line 2: 'NN' is already mapped to NOUN"),
+        ("NN NOUN\nÉ VERB\n", "line 2: not UTF-8 text; save the mapping as UTF-8"),
         ("# nothing\n", "maps no tags"),
     ],
 )
 def test_a_slip_is_located(tmp_path, text, message):
-    (tmp_path / "map").write_text(text)
+    (tmp_path / "map").write_text(text, encoding="cp1252")
     with pytest.raises(InduceError, match=message):
         read_mapping(tmp_path / "map")
