@@ -5,6 +5,7 @@ import shlex
 import stat
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from induce._corpus.corpus import Corpus
 from induce._corpus.releases import find_treebanks
 from induce._corpus.tags import NOUNS, PUNCTUATION, UNIVERSAL_TAGS, VERBS, are_universal
 from induce._errors import InduceError
+from induce._mapping.sources import read_sources
 from induce._models.constraints import Constraints, with_synonyms
 from induce._models.ensemble.learning import EnsembleSettings
 from induce._settings import Settings
@@ -34,6 +36,7 @@ def check_resources(settings: RunSettings) -> None:
             _check_file(f"data.{key}", path)
     if data.train is None and data.release is not None:
         find_treebanks(data.root, data.release, data.treebanks)
+    _check_sources(data.sources, data.root, data.release, data.encoding)
 
 
 def check_folder(key: str, folder: Path) -> None:
@@ -135,6 +138,16 @@ def _without_universal_tags(constraints: Constraints, tags: set[str]) -> dict[st
     if constraints.first_verb_bias and VERBS.isdisjoint(tags):
         values["first_verb_bias"] = "0"
     return values
+
+
+@cache  # A sweep asks for each of its jobs.
+def _check_sources(
+    names: tuple[str, ...], root: Path | None, release: str | None, encoding: str | None
+) -> None:
+    # A pipe can be read only once.
+    read_sources(
+        [name for name in names if name != "-" and not Path(name).is_fifo()], root, release, encoding
+    )
 
 
 def _check_file(key: str, path: Path) -> None:

@@ -14,6 +14,7 @@ ROW = "1\tBirds\t_\tNOUN\t_\t_\t0\troot\t_\t_\n"
         "Birds sing\nDogs bark\n",
         "Hello .\nThanks !\n",
         "Yes\nNo\n",
+        "Birds\xa0sing\u3000here .\n",
         "1 man walked into the bar\n",
         "1 man walked in .\n2 men and I left .\n",
         f"Chapter IV\n\n{MORE}",

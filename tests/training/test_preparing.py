@@ -117,6 +117,11 @@ def test_other_tags_stop_and_name_the_way_out(train):
     assert "not both" in train("a", "data.train=own.conllu", "data.sources=x", "data.mapping=y", status=1)
 
 
+def test_a_missing_source_leaves_no_folder(train):
+    assert "absent.conllu" in train("a", "data.train=my.txt", "data.sources=absent.conllu", status=1)
+    assert not Path("a").exists()
+
+
 @pytest.mark.parametrize(
     ("data", "pinned", "refusal"),
     [

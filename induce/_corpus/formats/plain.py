@@ -39,6 +39,6 @@ def _rows(lines: Lines, source: str) -> Lines:
         elif "\t" in line.strip():
             raise InduceError(f"{source}, line {number}: expected plain text, with spaces and no tabs")
         elif line.strip():
-            for count, token in enumerate(tokens_of(line.strip()), 1):
+            for count, token in enumerate(line.split(), 1):
                 yield number, f"{count}\t{token}\t_"
             yield number, ""
