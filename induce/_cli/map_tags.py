@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
-from typing import cast
 
 from induce._cli.input_options import add_input_options
 from induce._console import say, warn
@@ -136,5 +135,5 @@ def _check_coverage(sentences: list[Sentence], mapping: Mapping[str, str], name:
 def _format_mapped(sentence: Sentence, mapping: Mapping[str, str]) -> str:
     for row in sentence.rows:
         row[UPOS] = mapping.get(_own_tag(row), "X")
-    heads = cast(list[int], [row[HEAD] for row in sentence.rows])  # As they were written, `_` too.
+    heads = [row[HEAD] for row in sentence.rows]
     return format_sentence(sentence, heads, [row[DEPREL] for row in sentence.rows])

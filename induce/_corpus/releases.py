@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,6 +38,26 @@ def find_treebanks(root: Path | None, release: str, names: str | Sequence[str]) 
         ]
     except OSError as error:
         raise InduceError(f"cannot use {error.filename}: {error.strerror or error}") from error
+
+
+def find_any_split(root: Path | None, release: str | None, name: str) -> Path:
+    """A treebank's training file, or else dev or test. With no `release`, from the newest that has it."""
+    named_root = root or os.environ.get("INDUCE_UD_ROOT")
+    base = Path(named_root).expanduser() if named_root else _cache()
+    try:
+        releases = (
+            [_find_release(root, release)] if release else base.glob(f"{release_folder(base, '*').name}/")
+        )
+        oldest_first = sorted(releases, key=lambda folder: list(map(int, re.findall(r"\d+", folder.name))))
+        folders = {path.name.removeprefix("UD_"): path for one in oldest_first for path in one.glob("UD_*/")}
+        for split in ("train", "dev", "test"):
+            if name in folders and (parts := _parts(folders[name], split)):
+                return _one_file(parts, split)
+    except OSError as error:
+        raise InduceError(f"cannot use {error.filename}: {error.strerror or error}") from error
+    others = ", ".join(sorted(folders.keys() - {name}))
+    advice = f"choose from {others}" if others else "set INDUCE_UD_ROOT, or name a release of UD"
+    raise InduceError(f"{name!r} is neither a file nor a treebank in {base}; {advice}")
 
 
 def _find_release(root: Path | None, release: str) -> Path:

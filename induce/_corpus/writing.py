@@ -6,7 +6,7 @@ from induce._corpus.sentence import COLUMNS, DEPREL, HEAD, Sentence, numeral
 from induce._errors import InduceError
 
 
-def format_sentence(sentence: Sentence, heads: Sequence[int], deprels: Sequence[str]) -> str:
+def format_sentence(sentence: Sentence, heads: Sequence[int | str], deprels: Sequence[str]) -> str:
     """The sentence's lines and the blank line after them, with nothing changed but HEAD and DEPREL."""
     lines, layout = [], sentence.layout
     if layout:

@@ -1,17 +1,14 @@
 """The treebanks with universal tags that a mapping is learned from."""
 
-import os
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from induce._corpus.download import release_folder
 from induce._corpus.mapping_file import ud2_name
 from induce._corpus.opening import corpus_name
 from induce._corpus.reading import read_sentences, source_name
-from induce._corpus.releases import _cache, _find_release, _one_file, _parts
+from induce._corpus.releases import find_any_split
 from induce._corpus.sentence import FORM, UPOS
 from induce._corpus.tags import are_universal, cleaned
 from induce._errors import InduceError
@@ -45,7 +42,7 @@ def read_sources(
         if given == "-" or path.suffix or path.name != given or (path.exists() and not path.is_dir()):
             sources.append(_read_source(corpus_name(path), path.expanduser(), encoding))
         else:
-            sources.append(_read_source(given, _find_any_split(root, release, given), None))
+            sources.append(_read_source(given, find_any_split(root, release, given), None))
     return sources
 
 
@@ -59,23 +56,3 @@ def _read_source(name: str, path: Path, encoding: str | None) -> Source:
         raise InduceError(f"{source_name(path)}: a source needs universal tags in its UPOS column")
     tagged = [[(row[FORM], ud2_name(row[UPOS]) or "X") for row in sentence.rows] for sentence in sentences]
     return Source(name, path, tagged, estimate_typology(sentences))
-
-
-def _find_any_split(root: Path | None, release: str | None, name: str) -> Path:
-    """A treebank's training file, or else dev or test. With no `release`, from the newest that has it."""
-    named_root = root or os.environ.get("INDUCE_UD_ROOT")
-    base = Path(named_root).expanduser() if named_root else _cache()
-    try:
-        releases = (
-            [_find_release(root, release)] if release else base.glob(f"{release_folder(base, '*').name}/")
-        )
-        oldest_first = sorted(releases, key=lambda folder: list(map(int, re.findall(r"\d+", folder.name))))
-        folders = {path.name.removeprefix("UD_"): path for one in oldest_first for path in one.glob("UD_*/")}
-        for split in ("train", "dev", "test"):
-            if name in folders and (parts := _parts(folders[name], split)):
-                return _one_file(parts, split)
-    except OSError as error:
-        raise InduceError(f"cannot use {error.filename}: {error.strerror or error}") from error
-    others = ", ".join(sorted(folders.keys() - {name}))
-    advice = f"choose from {others}" if others else "set INDUCE_UD_ROOT, or name a release of UD"
-    raise InduceError(f"{name!r} is neither a file nor a treebank in {base}; {advice}")
