@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 # What all its experiments share. The seed and the engine change nothing, nor does the depth rule at D = 1.
-_PROTOCOL = {
+_PROTOCOL: dict[str, Any] = {
     "data.release": "1.1",
     "data.train": None,
     "data.tags": "upos",
+    "data.mapping": None,
+    "data.sources": [],
+    "data.punctuation": None,
     "data.max_train_length": 15,
     "data.max_test_length": 15,
     "constraints.max_arc_length": None,
