@@ -77,6 +77,10 @@ def collect(folder: Path) -> Sweep:
     return Sweep(list(dict.fromkeys(name for row in rows for name in row.cells)), rows, failures)
 
 
+def marked(label: str, row: Row) -> str:
+    return label + " (supervised)" * any(cells[0].results["supervised"] for cells in row.cells.values())
+
+
 def failure_message(job: Path) -> str:
     """For a job that left no results."""
     path = job / ERROR

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -18,6 +18,7 @@ _OFF: Flat = {
     "model.feats": [],
 }
 _PART_OF_A_BOUND = ("constraints.relaxation", "constraints.depth_rule")
+_IGNORE_CONSTRAINTS = ("beam_parser", "reducibility", "spectral")
 _FIRST = ("model.name", "constraints.root")
 
 
@@ -32,7 +33,7 @@ def flatten(settings: dict[str, Any], without: Collection[str] = (), prefix: str
 def labels(settings: Sequence[Flat]) -> list[str]:
     """Settings that differ get labels that differ. A lone label is the model's name."""
     keys = dict.fromkeys(key for each in settings for key in (*_FIRST, *each))
-    varied = [key for key in keys if len({_text(each[key]) for each in settings if key in each}) > 1]
+    varied = [key for key in keys if _varies(key, settings)]
     names = _short_names(varied)
 
     def label(flat: Flat, brief: bool) -> str:
@@ -42,6 +43,17 @@ def labels(settings: Sequence[Flat]) -> list[str]:
 
     brief = Counter(label(flat, brief=True) for flat in settings)
     return [label(flat, brief=brief[label(flat, brief=True)] == 1) for flat in settings]
+
+
+def _varies(key: str, settings: Sequence[Flat]) -> bool:
+    """A model that ignores the constraints switches them all off, and its name says as much."""
+    values = defaultdict(set)
+    for flat in settings:
+        if key in flat:
+            model = flat.get("model.name")
+            is_apart = key.startswith("constraints.") and model in _IGNORE_CONSTRAINTS
+            values[model if is_apart else None].add(_text(flat[key]))
+    return any(len(each) > 1 for each in values.values())
 
 
 def _is_idle(key: str, flat: Flat) -> bool:

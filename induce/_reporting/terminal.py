@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from induce._files import atomic_writer
-from induce._reporting.collecting import Score, Sweep
+from induce._reporting.collecting import Score, Sweep, marked
 
 
 def show(text: str) -> None:
@@ -53,7 +53,10 @@ def sweep_table(sweep: Sweep) -> str:
     columns = [(name, [name]) for name in sweep.treebanks]
     if len(columns) > 1:
         columns.append(("Mean", sweep.treebanks))
-    rows = [[row.label, *(_with_spread(row.score(*names)) for _, names in columns)] for row in sweep.rows]
+    rows = [
+        [marked(row.label, row), *(_with_spread(row.score(*names)) for _, names in columns)]
+        for row in sweep.rows
+    ]
     return format_table(["Test UAS", *(heading for heading, _ in columns)], rows)
 
 

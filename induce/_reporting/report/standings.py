@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from induce._reporting.collecting import Row, Score, Sweep
+from induce._reporting.collecting import Row, Score, Sweep, marked
 
 
 class Entry(NamedTuple):
@@ -25,10 +25,6 @@ class Standings:
     def _entry(self, row: Row) -> Entry:
         test, dev = (row.score(*self.scored[split], split=split) for split in ("test", "dev"))
         return Entry(row, marked(row.label, row), test, dev)
-
-
-def marked(label: str, row: Row) -> str:
-    return label + " (supervised)" * any(cells[0].results["supervised"] for cells in row.cells.values())
 
 
 def by_merit(entries: list[Entry], split: str) -> list[Entry]:
