@@ -55,7 +55,11 @@ def unknown_key(path: list[str], values: Any) -> str:
     if "name" in values:
         group += f"={values['name']}"
     keys = [key for key in values if key not in (path[depth], "name")]
-    guess = "".join(f" (did you mean {prefix}{key}?)" for key in get_close_matches(path[depth], keys, 1))
+    nested = [
+        f"{key}.{path[depth]}" for key in keys if isinstance(values[key], dict) and path[depth] in values[key]
+    ]
+    guesses = [prefix + key for key in nested or get_close_matches(path[depth], keys, 1)]
+    guess = f" (did you mean {' or '.join(guesses)}?)" if guesses else ""
     return f"unknown key {'.'.join(path)}{guess}; {group} has {', '.join(keys)}"
 
 

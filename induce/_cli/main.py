@@ -1,6 +1,7 @@
 """The `induce` command. Each subcommand is a module with `add_arguments(parser)` and `run(arguments)`."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 
 from induce._cli import depth, evaluate, map_tags, parse, report
@@ -11,7 +12,10 @@ _COMMANDS = {"parse": parse, "evaluate": evaluate, "depth": depth, "report": rep
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    parser, words = _parser(), list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["train"]:
+        parser.error("to train a grammar, run: python -m induce.train")
+    arguments = parser.parse_args(words)
     return exit_status(lambda: _COMMANDS[arguments.command].run(arguments))
 
 

@@ -139,7 +139,8 @@ def _report(results: dict[str, Any], settings: RunSettings, folder: Path) -> Non
     show(results_table(results))
     if settings.data.is_demo:
         _draw_a_parse(folder / next(iter(results["treebanks"])) / "test.conllu")
-    say(f"Models, parses and results.json are in {folder}")
+    has_parses = any((folder / name / "test.conllu").exists() for name in results["treebanks"])
+    say(f"{'Models, parses' if has_parses else 'Models'} and results.json are in {folder}")
 
 
 def _draw_a_parse(parses: Path) -> None:

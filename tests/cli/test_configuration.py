@@ -10,6 +10,7 @@ from induce._cli.training import main
 FAULTS = {
     "constraints.dept=2": "unknown key constraints.dept (did you mean constraints.depth?)",
     "+constraints.dept=2": "unknown key constraints.dept (did you mean constraints.depth?)",
+    "depth=2": "unknown key depth (did you mean constraints.depth?)",
     "+dept=2": "unknown key dept; the config has data, constraints",
     "hydra.run.dri=x": "did you mean hydra.run.dir?",
     "constraints.depth=0": "constraints.depth cannot be 0: it must be a whole number from 1, or null",
