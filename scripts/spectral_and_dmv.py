@@ -40,7 +40,8 @@ def counted_dmvs(task: Task, like: HeadAutomata) -> list[HeadAutomata]:
                 taken[2 * tags[head - 1] + side, tags[word]] += 1
                 decisions[2 * tags[head - 1] + side, has_child[head - 1, side], 1] += 1
                 has_child[head - 1, side] = 1
-        np.add.at(decisions, (2 * np.array(tags)[:, None] + (0, 1), has_child, 0), 1)
+        for (word, side), state in np.ndenumerate(has_child):
+            decisions[2 * tags[word] + side, state, 0] += 1
     models = []
     for strength in SMOOTHINGS:
         attach, decision = smoothed(taken, 1 / symbols, strength), smoothed(decisions, 0.5, strength)

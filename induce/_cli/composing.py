@@ -92,7 +92,9 @@ class Composer:
 def _missing(error: MissingConfigException) -> str:
     group, _, name = (error.missing_cfg_file or "").rpartition("/")
     if group == "hydra/launcher" and name in _EXTRAS:
-        return f"the {name} launcher is not installed; it comes with pip install 'induce[{_EXTRAS[name]}]'"
+        return (
+            f"the {name} launcher is not installed; in induce's clone, run pip install '.[{_EXTRAS[name]}]'"
+        )
     choices = f"; choose from {', '.join(error.options)}" if error.options else ""
     return f"there is no {group or 'config'} {name!r}{choices}"
 

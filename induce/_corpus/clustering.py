@@ -7,13 +7,14 @@ from itertools import count as counting
 
 import numpy as np
 
-from induce._console import progress
+from induce._console import progress, warn
 from induce._corpus.exchange import Neighbours, Totals, exchange
 from induce._corpus.tags import is_written_as_punctuation
 from induce._corpus.word_classes import WordClasses, endings_of, shape_of
 from induce._errors import InduceError
 
 _MOST_PASSES = 20
+_FEW_WORDS = 20_000
 # Unseen words resemble those seen at most this often; an ending needs this many of them.
 _RARE, _LEAST_WORDS_PER_ENDING = 3, 3
 
@@ -21,6 +22,8 @@ _RARE, _LEAST_WORDS_PER_ENDING = 3, 3
 def induce_classes(sentences: Iterable[Sequence[str]], count: int, seed: int) -> WordClasses:
     """At most `count` classes, named C1, C2, … from the commonest down."""
     forms, frequencies, text = _read(sentences)
+    if (total := sum(frequencies)) < _FEW_WORDS:
+        warn(f"{total:,} words are too few for good classes, and the grammar may lose to a chain; add text")
     words, count = len(forms), min(count, len(forms))
     # The commonest words begin in classes of their own. Punctuation and the sentence's edge have fixed ones.
     classes = np.concatenate([np.random.default_rng(seed).integers(count, size=words), [count, count + 1]])

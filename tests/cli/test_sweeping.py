@@ -129,7 +129,7 @@ def test_a_missing_launcher_names_its_extra(run_trainer, tmp_path, launcher, ext
     (tmp_path / "hydra_plugins.py").write_text("raise ImportError")
     run = run_trainer("-m", f"hydra/launcher={launcher}", env={"PYTHONPATH": tmp_path}, status=1)
     (line,) = run.stderr.splitlines()
-    assert f"induce[{extra}]" in line
+    assert f"pip install '.[{extra}]'" in line
 
 
 # Python imports this in each process. It ends the one that starts to write the unlucky job's model.

@@ -60,7 +60,8 @@ def test_classes_survive_json_and_follow_the_seed(classes):
     assert restored.saved() == induce_classes(TEXT, 3, seed=0).saved()
 
 
-def test_tiny_texts():
+def test_tiny_texts(capsys):
     assert induce_classes([["go", "go"]], 50, seed=0).tag("stop") == "C1"
+    assert "2 words are too few" in capsys.readouterr().err
     with pytest.raises(InduceError, match="only punctuation"):
         induce_classes([["!"]], 50, seed=0)
