@@ -1,5 +1,8 @@
 """Messages and progress bars. They go to standard error, which leaves standard output to results."""
 
+from collections.abc import Callable
+from functools import cache
+
 from rich.console import Console
 from rich.progress import BarColumn, Progress, ProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -13,6 +16,11 @@ def say(message: str) -> None:
 
 def warn(message: str) -> None:
     console.print(f"warning: {message}", style="yellow")
+
+
+def warning_once() -> Callable[[str], None]:
+    """A `warn` of its own that says each message only once."""
+    return cache(warn)
 
 
 def progress(*columns: ProgressColumn) -> Progress:

@@ -33,6 +33,11 @@ class Saved(NamedTuple):
     arrays: Arrays
 
 
+def is_list_of_names(value: object) -> bool:
+    """For checking a saved description, which may have been edited."""
+    return isinstance(value, list) and all(isinstance(name, str) for name in value)
+
+
 class Model(Protocol):
     @property
     def family(self) -> str: ...

@@ -17,7 +17,7 @@ from induce._errors import InduceError
 from induce._files import json_bytes, make_folder, write_together
 from induce._models.families import FAMILIES, family
 from induce._models.parser import Parser
-from induce._models.protocol import Saved
+from induce._models.protocol import Saved, is_list_of_names
 
 FORMAT_VERSION = 1
 _DESCRIPTION, _WEIGHTS = "model.json", "weights.safetensors"
@@ -97,7 +97,7 @@ def _tagging(saved: Any, folder: Path) -> Tagging:
     if unknown := sorted(saved.keys() - {field.name for field in fields(Tagging)}):
         raise InduceError(f"the model in {folder} reads tags with {unknown[0]!r}, which needs a newer induce")
     marks = saved.get("punctuation")
-    if marks is not None and not (isinstance(marks, list) and all(isinstance(tag, str) for tag in marks)):
+    if marks is not None and not is_list_of_names(marks):
         raise ValueError("its punctuation is not a list of tags")
     classes, mapping = saved.get("classes"), saved.get("mapping")
     if not isinstance(classes, dict | None):

@@ -1,6 +1,6 @@
 """A trained beam parser: a table of averaged weights."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Self
@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from induce._chart.engines import Engine
-from induce._console import warn
+from induce._console import warning_once
 from induce._corpus.words import Words
 from induce._errors import InduceError
 from induce._models.beam_parser.search import NO_BOUND, NO_LESSON, search
@@ -18,7 +18,7 @@ from induce._models.beam_parser.settings import BeamSettings
 from induce._models.beam_parser.states import CHOICES, SYSTEM_NUMBERS
 from induce._models.beam_parser.templates import VERSION, features_of
 from induce._models.beam_parser.trees import single_rooted
-from induce._models.protocol import Decoder, Saved
+from induce._models.protocol import Decoder, Saved, is_list_of_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class BeamParser:
     tag_names: tuple[str, ...]
     xpos_names: frozenset[str]  # Empty if XPOS added nothing to the tags in training.
     weights: np.ndarray  # [rows, CHOICES] float32
-    _warned: set[str] = field(default_factory=set)
+    _warn_once: Callable[[str], None] = field(default_factory=warning_once)
     family = "beam_parser"
     supervised = True
 
@@ -71,11 +71,6 @@ class BeamParser:
                     "train one with model.xpos=false"
                 )
 
-    def _warn_once(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
-            warn(message)
-
 
 def restore(saved: Saved) -> BeamParser:
     description, arrays = saved
@@ -84,7 +79,7 @@ def restore(saved: Saved) -> BeamParser:
             "this beam parser's features are those of another version of induce; train it again"
         )
     for key in ("tags", "xpos"):
-        if not (isinstance(description[key], list) and all(isinstance(tag, str) for tag in description[key])):
+        if not is_list_of_names(description[key]):
             raise ValueError(f"its {key} are not a list of names")
     used, values = np.unpackbits(arrays["used"]).view(bool), arrays["values"].astype(np.float32)
     if len(used).bit_count() != 1 or values.shape != (np.count_nonzero(used),):

@@ -7,14 +7,13 @@ from induce._chart.grammar import Grammar
 from induce._models.grammars.model import HeadGrammar
 from induce._models.grammars.vocabulary import Refinement, Vocabulary
 from induce._models.prior import Prior
-from induce._models.protocol import Saved
+from induce._models.protocol import Saved, is_list_of_names
 
 
 def restore_grammar(family: str, saved: Saved) -> HeadGrammar:
     description, arrays = saved.description, dict(saved.arrays)
     tag_names, successors = description["tags"], arrays.pop("successors", None)
-    are_names = isinstance(tag_names, list) and all(isinstance(name, str) for name in tag_names)
-    if not are_names or len(set(tag_names)) < len(tag_names):
+    if not is_list_of_names(tag_names) or len(set(tag_names)) < len(tag_names):
         raise ValueError("its tags are not a list of distinct names")
     refinements = tuple(Refinement(*each) for each in description.get("refinements", ()))
     vocabulary = Vocabulary(tuple(tag_names), tuple(description.get("features", ())), refinements)

@@ -1,16 +1,16 @@
 """Trained split head automata."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from induce._chart.decoding import highest_scoring_heads
 from induce._chart.engines import Engine
-from induce._console import warn
+from induce._console import warn, warning_once
 from induce._corpus.corpus import Corpus
 from induce._corpus.words import Words
-from induce._models.protocol import Decoder, Posterior, Saved
+from induce._models.protocol import Decoder, Posterior, Saved, is_list_of_names
 from induce._models.spectral.automata import Automata
 from induce._models.spectral.marginals import signed_marginals
 
@@ -22,7 +22,7 @@ class HeadAutomata:
     backoff: Automata  # Deterministic, and gives every sentence a probability.
     root: np.ndarray  # [symbol]
     supervised: bool
-    _warned: set[str] = field(default_factory=set)
+    _warn_once: Callable[[str], None] = field(default_factory=warning_once)
     family = "spectral"
 
     def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
@@ -65,16 +65,11 @@ class HeadAutomata:
             )
         return totals, arcs.clip(0, 1)
 
-    def _warn_once(self, message: str) -> None:
-        if message not in self._warned:
-            self._warned.add(message)
-            warn(message)
-
 
 def restore(saved: Saved) -> HeadAutomata:
     description, arrays = saved
     tags, supervised, root = description["tags"], description["supervised"], arrays["root"]
-    if not (isinstance(tags, list) and all(isinstance(tag, str) for tag in tags)):
+    if not is_list_of_names(tags):
         raise ValueError("its tags are not a list of names")
     if not isinstance(supervised, bool):
         raise ValueError("it does not say whether it is supervised")
