@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 from induce._errors import InduceError
 
 if TYPE_CHECKING:
+    from induce._api.trained_model import TrainedModel, load_model
     from induce._chart.distribution import LeftCornerCRF
-    from induce._trained import TrainedModel, load_model
 
 __all__ = ["InduceError", "LeftCornerCRF", "TrainedModel", "load_model"]
 
 # Imported on first use, so that the file tools start without torch.
 _HOMES = {
     "LeftCornerCRF": "induce._chart.distribution",
-    "TrainedModel": "induce._trained",
-    "load_model": "induce._trained",
+    "TrainedModel": "induce._api.trained_model",
+    "load_model": "induce._api.trained_model",
 }
 
 

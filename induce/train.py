@@ -2,7 +2,7 @@
 
 import sys
 
-from induce._cli.training import main
+from induce._cli.hydra.main import main
 
 __all__: list[str] = []
 

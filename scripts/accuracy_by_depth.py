@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from induce._chart.engines import choose_engine
-from induce._cli.exiting import exit_status
+from induce._cli.exit_status import exit_status
 from induce._console import say
 from induce._errors import InduceError
 from induce._models.beam_parser.model import BeamParser

@@ -14,11 +14,11 @@ from benchmarking.timing import Program, interleaved_seconds
 from benchmarking.training import CONSTRAINTS, Training
 
 from induce._chart.engines import choose_engine
-from induce._cli.exiting import exit_status
+from induce._cli.exit_status import exit_status
 from induce._console import warn
 from induce._corpus.corpus import Corpus, read_corpus
-from induce._corpus.reading import read_sentences
-from induce._corpus.releases import find_treebanks
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.releases.treebanks import find_treebanks
 from induce._corpus.tags import Tagging
 from induce._reporting.terminal import format_table, show
 

@@ -11,9 +11,9 @@ from typing import Any
 import wandb_workspaces.reports.v2 as panels
 import wandb_workspaces.workspaces as workspaces
 
-from induce._cli.exiting import exit_status
+from induce._cli.exit_status import exit_status
 from induce._errors import InduceError
-from induce._training.tracking_mode import choose_mode
+from induce._training.tracking.mode import choose_mode
 
 
 def dashboard(entity: str, project: str) -> workspaces.Workspace:

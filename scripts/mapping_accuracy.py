@@ -14,14 +14,14 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-from induce._cli.exiting import exit_status
-from induce._corpus.mapping_file import write_mapping
-from induce._corpus.reading import read_sentences
+from induce._cli.exit_status import exit_status
+from induce._corpus.formats.reading import read_sentences
 from induce._corpus.sentence import FORM, UPOS, XPOS
 from induce._errors import InduceError
-from induce._mapping.learning import learn_mapping
-from induce._mapping.sources import read_sources
 from induce._reporting.terminal import format_table, show
+from induce._tagging.mapping.file import write_mapping
+from induce._tagging.mapping.learning import learn_mapping
+from induce._tagging.mapping.sources import read_sources
 
 SOURCES = ["Basque", "Greek", "Hungarian", "Indonesian", "Irish"]
 # Each one's folder, and the split that is learned from: two have no training file.

@@ -21,11 +21,11 @@ from induce._chart.bound import Bound
 from induce._chart.engines import choose_engine
 from induce._chart.grammar import Constrained
 from induce._corpus.corpus import Corpus, read_corpus
-from induce._corpus.reading import read_sentences
-from induce._corpus.releases import find_treebanks
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.releases.treebanks import find_treebanks
 from induce._corpus.tags import Tagging
-from induce._models.grammars.features import dmv_features
 from induce._models.grammars.likelihood import Likelihood
+from induce._models.grammars.weights.features import dmv_features
 from induce._reporting.terminal import format_table, show
 
 _LONGEST, _TAGS = 15, 16

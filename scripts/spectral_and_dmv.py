@@ -9,16 +9,16 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from induce._chart.engines import choose_engine
-from induce._corpus.releases import Treebank, find_treebanks
+from induce._corpus.releases.treebanks import Treebank, find_treebanks
 from induce._corpus.tags import Tagging
-from induce._models.constraints import Constraints
 from induce._models.parser import Parser
-from induce._models.protocol import Task
 from induce._models.spectral import ModelSettings, start_learning
 from induce._models.spectral.automata import Automata, smoothed
 from induce._models.spectral.model import HeadAutomata
 from induce._models.spectral.trees import training_trees
+from induce._models.task import Task, TrainingData
 from induce._optimizers.lbfgs import LbfgsSettings
+from induce._priors.constraints import Constraints
 from induce._training.history import DevSet
 from induce._transitions.trees import lift
 
@@ -62,7 +62,7 @@ def compare(treebank: Treebank, trees: int | None) -> tuple[float, float]:
     with TemporaryDirectory() as folder:
         train = Path(folder, "train.conllu")
         train.write_bytes(b"\n\n".join(treebank.train.read_bytes().split(b"\n\n")[:trees]) + b"\n\n")
-        task = Task(train, Tagging(), None, Constraints(), LbfgsSettings(), ENGINE, 0)
+        task = Task(TrainingData(train, Tagging(), None), Constraints(), LbfgsSettings(), ENGINE, 0)
         learner = start_learning(ModelSettings(), task)
         learner.step(0)
         model = learner.model()

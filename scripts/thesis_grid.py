@@ -10,13 +10,13 @@ import torch
 from benchmarking.marginals import torch_struct_marginals
 from benchmarking.timing import interleaved_seconds
 
-from induce._cli.exiting import exit_status
+from induce._cli.exit_status import exit_status
 from induce._corpus.corpus import read_corpus
-from induce._corpus.reading import read_sentences
-from induce._corpus.releases import find_treebanks
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.releases.treebanks import find_treebanks
 from induce._corpus.tags import Tagging
 from induce._errors import InduceError
-from induce._reporting.collecting import Sweep, collect
+from induce._reporting.sweep_results import Sweep, collect
 from induce._reporting.terminal import format_table, show
 from induce._reporting.thesis import thesis_uas
 

@@ -10,9 +10,9 @@ import torch
 from torch import Tensor
 from torch.distributions import Distribution
 
-from induce._chart import tensor
 from induce._chart.bound import Bound
-from induce._chart.checks import check_weights, checked_lengths, chosen_engine
+from induce._chart.distribution_checks import check_weights, checked_lengths, chosen_engine
+from induce._chart.tensor import queries
 from induce._chart.weights import Weights, real_words
 
 # A cached value must not depend on the mode in which it happened to be read first.
@@ -56,7 +56,7 @@ class LeftCornerCRF(Distribution):
         self._bound = Bound(depth, relaxation, depth_rule)
         fused = chosen_engine(engine, attach.device) == "fused"
         # Numba is slow to import, so only those who use the kernel pay for it.
-        self._engine = import_module("induce._chart.fused_autograd") if fused else tensor
+        self._engine = import_module("induce._chart.cpu.autograd") if fused else queries
         differentiable = weights.needs_gradient()
         with torch.inference_mode(False):
             weights = weights.map(lambda each: each.clone() if each.is_inference() else each)
@@ -124,14 +124,14 @@ class LeftCornerCRF(Distribution):
         """[*sample_shape, batch, head, dependent]: independent draws, from torch's random generator."""
         if not isinstance(sample_shape, Sequence) or not all(_is_count(size, 0) for size in sample_shape):
             raise ValueError(f"sample_shape must be a tuple of sizes, such as (10,); got {sample_shape!r}")
-        trees = tensor.sample_trees(self._weights, self._lengths, self._bound, math.prod(sample_shape))
+        trees = queries.sample_trees(self._weights, self._lengths, self._bound, math.prod(sample_shape))
         return trees.reshape(*sample_shape, *trees.shape[1:])
 
     def topk(self, k: int) -> Tensor:
         """[k, batch, head, dependent]: the k best trees, best first, then zeros where fewer exist."""
         if not _is_count(k, 1):
             raise ValueError(f"k must be a whole number from 1 up; got {k!r}")
-        return tensor.best_trees(self._weights, self._lengths, self._bound, int(k))
+        return queries.best_trees(self._weights, self._lengths, self._bound, int(k))
 
     @cached_property
     def _counts(self) -> Weights:

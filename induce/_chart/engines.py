@@ -30,14 +30,14 @@ def choose_engine(
     if device != "cpu":
         _check_gpu(engine, device)
     if engine == "fused" or (engine == "auto" and device == "cpu"):
-        from induce._chart.fused.engine import FusedEngine
+        from induce._chart.cpu.engine import FusedEngine
 
         return FusedEngine(threads, memory_budget)
 
     import torch
 
-    from induce._chart.budget import MemoryBudget
-    from induce._chart.tensor_engine import TensorEngine
+    from induce._chart.tensor.budget import MemoryBudget
+    from induce._chart.tensor.engine import TensorEngine
 
     torch.set_num_threads(threads)
     return TensorEngine(torch.device(device), MemoryBudget(memory_budget))

@@ -8,13 +8,13 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from induce._chart.bound import Bound
+from induce._chart.conventions import GO, GRID
 from induce._corpus.corpus import Corpus, runs
 
 # A word's role is a set of these bits.
 NOT_ROOT, NOT_HEAD, NOT_LEAF = 1, 2, 4
 ROLES = 8
 
-_GO = 1
 _CELLS_PER_BATCH = 2**18
 
 
@@ -33,14 +33,14 @@ class Grammar(NamedTuple):
     def by_word(self, tags: np.ndarray, roles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The decision, root and leaf weights of words with these tags and roles."""
         decision = self.decision[tags]
-        decision[roles & NOT_HEAD > 0, ..., _GO] = -np.inf
+        decision[roles & NOT_HEAD > 0, ..., GO] = -np.inf
         root = np.where(roles & NOT_ROOT, -np.inf, self.root[tags])
         return decision, root, np.where(roles & NOT_LEAF, -np.inf, 0.0)
 
 
 def on_exact_grid(log_weights: np.ndarray) -> np.ndarray:
     """Rounded to multiples of 2⁻³², whose sums in float64 are exact in any order."""
-    return np.round(log_weights.astype(np.float64) * 2.0**32) / 2.0**32
+    return np.round(log_weights.astype(np.float64) * GRID) / GRID
 
 
 class Batch(NamedTuple):

@@ -15,7 +15,6 @@ import numpy as np
 
 from induce._chart.bound import Bound
 
-LEFT, RIGHT = 0, 1
 ANY = 1 << 30
 
 

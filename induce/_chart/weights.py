@@ -6,9 +6,6 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-LEFT, RIGHT = 0, 1
-STOP, GO = 0, 1
-
 
 class Weights(NamedTuple):
     """Log weights, or anything laid out like them, such as their expected counts."""

@@ -1,1 +1,1 @@
-"""The entry points: the only code that knows Hydra or command-line arguments."""
+"""The entry points: the only code that knows command-line arguments."""

@@ -25,19 +25,6 @@ class Corpus:
     details: Details | None = None
 
     @classmethod
-    def from_tags(cls, sequences: Iterable[Sequence[str]], tag_names: Sequence[str]) -> Self:
-        """A corpus of the given tag sequences, whose tags must all be among `tag_names`."""
-        ids = {name: index for index, name in enumerate(tag_names)}
-        tags, offsets = array("i"), array("q", [0])
-        for sequence in sequences:
-            try:
-                tags.extend([ids[tag] for tag in sequence])
-            except KeyError as error:
-                raise InduceError(f"unknown tag {error}; the known tags are {', '.join(ids)}") from None
-            offsets.append(len(tags))
-        return cls(tuple(tag_names), np.asarray(tags, np.int32), np.asarray(offsets, np.int64))
-
-    @classmethod
     def from_words(cls, sentences: Sequence[Words], tag_names: Sequence[str], detailed: bool = False) -> Self:
         """With one more tag name, the empty one, for every tag that is not among `tag_names`."""
         ids = {name: index for index, name in enumerate(tag_names)}
@@ -93,25 +80,21 @@ def runs(starts: NDArray[np.int64], sizes: NDArray[np.int64]) -> NDArray[np.int6
     return np.repeat(starts + sizes - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
 
 
-def read_corpus(
-    sentences: Iterable[Sentence], tagging: Tagging, max_length: int | None, source: str = "its file"
-) -> Corpus:
+def read_corpus(sentences: Iterable[Sentence], tagging: Tagging, max_length: int | None) -> Corpus:
     """The sentences of 1 to `max_length` words once punctuation is removed. Heads are never read.
 
     The tag names come from sentences of every length, so that they do not depend on `max_length`.
     """
     ids: defaultdict[str, int] = defaultdict(count().__next__)  # In order of appearance.
     tags, offsets = array("i"), array("q", [0])
-    details, is_empty = DetailsBuilder(), True
+    details, source = DetailsBuilder(), ""
     for read in read_words(sentences, tagging, warns=True):
-        source, is_empty = read.sentence.source, False
+        source = read.sentence.source
         words = [ids[tag] for tag in read.tags]
         if words and (max_length is None or len(words) <= max_length):
             tags.extend(words)
             offsets.append(len(tags))
             details.add(read)
-    if is_empty:
-        raise InduceError(f"the corpus is empty: {source} holds no sentences")
     if not ids:
         raise InduceError(f"{source} holds nothing but punctuation")
     if not tags:

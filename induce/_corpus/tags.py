@@ -1,16 +1,13 @@
 """Part-of-speech tags: which column holds them, what is punctuation, and the universal classes."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Self
+from typing import Any, Protocol, Self
 
 from induce._corpus.sentence import FORM, UPOS, XPOS, Sentence
 from induce._errors import InduceError
-
-if TYPE_CHECKING:
-    from induce._corpus.word_classes import WordClasses
 
 PUNCTUATION = "PUNCT"
 OTHER = "X"
@@ -35,6 +32,14 @@ _PENN_BRACKETS = frozenset({"-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"
 _SPOKEN_SIGNS = frozenset("%％٪‰&＆#@§¶_")
 
 
+class Tagger(Protocol):
+    """Whatever tags a sentence by its words alone."""
+
+    def tags(self, forms: Sequence[str]) -> list[str]: ...
+
+    def saved(self) -> dict[str, Any]: ...
+
+
 @dataclass(frozen=True)
 class Tagging:
     """How a sentence becomes the tag sequence that a model sees.
@@ -44,7 +49,7 @@ class Tagging:
 
     column: str = "upos"
     punctuation: tuple[str, ...] | None = None  # The user's own list of tags, from either column.
-    classes: "WordClasses | None" = None  # They tag the words, and the file's tags are not read.
+    classes: Tagger | None = None  # They tag the words, and the file's tags are not read.
     mapping: tuple[tuple[str, str], ...] | None = None  # From the classes, or the file's own tags, to UPOS.
 
     def __post_init__(self) -> None:
@@ -98,7 +103,7 @@ class Tagging:
     def own_tags(self, sentence: Sentence) -> list[str]:
         """Every token's class, or else its tag as the file has it, before any mapping."""
         if self.classes is not None:
-            return list(map(self.classes.tag, sentence.forms))
+            return self.classes.tags(sentence.forms)
         column = COLUMNS[self.column]
         return [row[column].strip() for row in sentence.rows]
 

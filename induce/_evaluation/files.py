@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from induce._console import progress
+from induce._corpus.formats.reading import read_sentences, source_name
 from induce._corpus.punctuation import strip_punctuation
-from induce._corpus.reading import read_sentences, source_name
 from induce._corpus.sentence import Sentence
 from induce._corpus.tags import PUNCTUATION, Tagging
 from induce._corpus.words import Words, read_words

@@ -1,1 +1,1 @@
-"""The learners, their constraints, and how they are saved and applied."""
+"""The families of models, and how a model is saved and applied."""

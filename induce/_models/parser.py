@@ -10,11 +10,11 @@ import numpy as np
 
 from induce._chart.engines import Engine
 from induce._console import warn
+from induce._corpus.formats.writing import format_sentence
 from induce._corpus.punctuation import attach_punctuation
 from induce._corpus.sentence import FEATS, FORM, MISC, UPOS, XPOS, Sentence
 from induce._corpus.tags import NO_TAG, OTHER, PUNCTUATION, Tagging
 from induce._corpus.words import Words, read_words
-from induce._corpus.writing import format_sentence
 from induce._errors import InduceError
 from induce._models.known_tags import KnownTags
 from induce._models.protocol import Decoder, Model, Posterior, Probabilistic, Refined

@@ -4,23 +4,13 @@ A family of models is a module of this package, listed in `families.py`, with a 
 It exports `ModelSettings`, `start_learning(settings, task) -> Learner` and `restore(Saved) -> Model`.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from induce._chart.engines import Engine
-from induce._corpus.corpus import Corpus, read_corpus
-from induce._corpus.reading import read_sentences, source_name
-from induce._corpus.remembering import remembered
-from induce._corpus.sentence import Sentence
-from induce._corpus.tags import Tagging
 from induce._corpus.words import Words
-from induce._models.constraints import Constraints
-from induce._optimizers.choices import OptimizerSettings
 from induce._optimizers.protocol import Arrays
 
 Decoder = Literal["viterbi", "mbr"]
@@ -101,40 +91,6 @@ class Bounded(Protocol):
 class Tabulated(Protocol):
     def probabilities(self) -> dict[str, Any]:
         """`tags`; `attach` [head, side, dependent]; `stop` [tag, side, has_child]; `root` [tag]."""
-
-
-@dataclass(frozen=True)
-class Task:
-    """One model's training data, and the settings that all families share."""
-
-    train: Path
-    tagging: Tagging
-    max_length: int | None
-    constraints: Constraints
-    optimizer: OptimizerSettings
-    engine: Engine
-    seed: int
-    encoding: str | None = None
-    piped: Iterable[Sentence] | None = None  # The sentences, if `train` is a pipe that was opened already.
-
-    def changed(self, **changes: Any) -> "Task":
-        """With other settings for the same corpus, which is not read again: it may have come from a pipe."""
-        task = replace(self, **changes)
-        vars(task)["corpus"] = self.corpus
-        return task
-
-    def sentences(self) -> Iterator[Sentence]:
-        return read_sentences(self.train, self.encoding) if self.piped is None else iter(self.piped)
-
-    @cached_property
-    def corpus(self) -> Corpus:
-        if self.piped is not None:
-            return read_corpus(self.piped, self.tagging, self.max_length, source_name(self.train))
-        return remembered(_read_corpus, self.train, self.tagging, self.max_length, self.encoding)
-
-
-def _read_corpus(path: Path, tagging: Tagging, max_length: int | None, encoding: str | None) -> Corpus:
-    return read_corpus(read_sentences(path, encoding), tagging, max_length, source_name(path))
 
 
 class Learner(Protocol):

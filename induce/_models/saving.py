@@ -12,12 +12,12 @@ import safetensors.numpy
 from safetensors import SafetensorError
 
 from induce._corpus.tags import UNIVERSAL_TAGS, Tagging, cleaned
-from induce._corpus.word_classes import WordClasses
 from induce._errors import InduceError
 from induce._files import json_bytes, make_folder, write_together
 from induce._models.families import FAMILIES, family
 from induce._models.parser import Parser
 from induce._models.protocol import Saved, is_list_of_names
+from induce._tagging.classes.word_classes import WordClasses
 
 FORMAT_VERSION = 1
 _DESCRIPTION, _WEIGHTS = "model.json", "weights.safetensors"

@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 from induce._files import atomic_writer
-from induce._reporting.collecting import Score, Sweep
+from induce._reporting.sweep_results import Score, Sweep
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 

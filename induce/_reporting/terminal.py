@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from induce._files import atomic_writer
-from induce._reporting.collecting import Score, Sweep, marked
+from induce._reporting.sweep_results import Score, Sweep, marked
 
 
 def show(text: str) -> None:

@@ -1,1 +1,1 @@
-"""One run: optimizers and the loop around them."""
+"""One run: from settings to saved and scored models."""

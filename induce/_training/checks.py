@@ -14,23 +14,22 @@ import yaml
 
 from induce._console import say, warn
 from induce._corpus.corpus import Corpus
-from induce._corpus.releases import find_treebanks
+from induce._corpus.releases.treebanks import find_treebanks
 from induce._corpus.tags import NOUNS, PUNCTUATION, UNIVERSAL_TAGS, VERBS, are_universal
 from induce._errors import InduceError
-from induce._mapping.sources import read_sources
-from induce._models.constraints import Constraints, with_synonyms
 from induce._models.ensemble.learning import EnsembleSettings
+from induce._priors.constraints import Constraints, with_synonyms
 from induce._settings import Settings
-from induce._training.processes import local_engine
-from induce._training.settings import RunSettings
-from induce._training.tracking_mode import choose_mode
+from induce._tagging.mapping.sources import read_sources
+from induce._training.distributed.place import Resources
+from induce._training.settings import DataSettings
+from induce._training.tracking.mode import choose_mode
 
 
-def check_resources(settings: RunSettings) -> None:
+def check_resources(resources: Resources, wandb_mode: str, data: DataSettings) -> None:
     """Raises unless the device, any wandb key and the data are there. A release may be downloaded."""
-    local_engine(settings)
-    choose_mode(settings.wandb.mode, os.environ)
-    data = settings.data
+    resources.local_engine()
+    choose_mode(wandb_mode, os.environ)
     for key in ("train", "dev", "test", "mapping"):
         if (path := getattr(data, key)) and str(path) != "-":
             _check_file(f"data.{key}", path)
@@ -63,15 +62,17 @@ def changes_for_classes(constraints: Constraints, corpus: Corpus) -> dict[str, A
     return changes
 
 
-def check_model(settings: RunSettings, corpus: Corpus, source: Path) -> None:
+def check_model(
+    model: Settings, constraints: Constraints, decoder: str, corpus: Corpus, source: Path
+) -> None:
     """Whether the data has the tags and features that the model, or any member of an ensemble, names."""
-    if not isinstance(model := settings.model, EnsembleSettings):
+    if not isinstance(model, EnsembleSettings):
         _check_feats([model], corpus, source)
-        return check_constraints([settings.constraints], corpus, source)
-    if settings.decoder != "mbr":
+        return check_constraints([constraints], corpus, source)
+    if decoder != "mbr":
         warn("decoder=viterbi has no effect: an ensemble always decodes by minimum risk")
     _check_feats([member.model for member in model.members], corpus, source)
-    members = [model.constraints_of(index, settings.constraints) for index in range(len(model.members))]
+    members = [model.constraints_of(index, constraints) for index in range(len(model.members))]
     own_keys = {key for member in model.members for key in member.constraints}
     return check_constraints(members, corpus, source, own_keys)
 

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 from induce._chart.engines import Engine
 from induce._console import say
+from induce._corpus.file_cache import remembered
+from induce._corpus.formats.reading import read_sentences
 from induce._corpus.punctuation import attach_punctuation, strip_punctuation
-from induce._corpus.reading import read_sentences
-from induce._corpus.remembering import remembered
 from induce._corpus.sentence import HEAD
 from induce._corpus.tags import Tagging
 from induce._corpus.words import Words, are_untagged, read_words

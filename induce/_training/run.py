@@ -1,6 +1,5 @@
 """One run: a model for each treebank, saved, tested and recorded in the run's folder."""
 
-import time
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -8,26 +7,21 @@ from typing import Any
 
 from induce._chart.engines import Engine
 from induce._console import say
-from induce._corpus.demo import write_demo
-from induce._corpus.opening import corpus_name
-from induce._corpus.releases import Treebank, find_treebanks
-from induce._errors import InduceError
+from induce._corpus.releases.demo import write_demo
+from induce._corpus.releases.treebanks import Treebank, find_treebanks
+from induce._corpus.text.unpacking import corpus_name
 from induce._files import make_folder, remove_unfinished, write_json
-from induce._models.families import family
-from induce._models.parser import Parser
-from induce._models.protocol import Task
 from induce._models.saving import save_parser
-from induce._training.checkpoints import Checkpoints
-from induce._training.checks import check_model
-from induce._training.folder import locked
-from induce._training.held_out import HeldOut
-from induce._training.history import DevSet, History
-from induce._training.loop import iterate
-from induce._training.preparing import prepare_task
-from induce._training.processes import Place, local_engine
-from induce._training.provenance import RUN, Provenance, versions
+from induce._models.task import TrainingData
+from induce._tagging.mapping.file import write_mapping
+from induce._training.data_preparation import prepare_data
+from induce._training.distributed.place import Place, Resources
+from induce._training.resuming.checkpoints import Checkpoints
+from induce._training.resuming.folder import MAPPING_FILE, locked
+from induce._training.resuming.provenance import RUN, Provenance, versions
 from induce._training.settings import DataSettings, RunSettings
-from induce._training.tracking import Tracker, tracking
+from induce._training.tracking.tracker import Tracker, tracking
+from induce._training.training import Training
 
 _AVERAGED_SCORES = ("uas", "undirected", "ned", "root")
 
@@ -39,11 +33,12 @@ def run(
 
     wandb knows a sweep by `group`, and its job by `name`.
     """
-    with tracking(settings, folder, group, name) as tracker, locked(folder):
+    values = settings.model_dump(mode="json")
+    with tracking(settings.wandb, values, folder, group, name) as tracker, locked(folder):
         remove_unfinished(folder)
-        begun = Provenance.read(folder) if (folder / RUN).exists() else Provenance.begin(settings, folder)
+        begun = Provenance.read(folder) if (folder / RUN).exists() else Provenance.begin(values, folder)
         begun.warn_of_other_versions()
-        engine, treebanks = _engine(settings), _treebanks(settings.data, folder)
+        engine, treebanks = _engine(settings.resources), named_treebanks(settings.data) or _demo(folder)
         begun.pin_data(treebanks, settings.data.mapping, folder)
         entries = {}
         for treebank in treebanks:
@@ -51,13 +46,16 @@ def run(
             if entry := checkpoints.finished_results():
                 say(f"{treebank.name}: finished earlier")
             else:
-                task = prepare_task(treebank, settings, engine, begun, folder)
-                entry = _train(treebank, task, settings, engine, tracker, checkpoints)
+                data = _prepared_data(treebank, settings.data, settings.seed, begun, folder)
+                training = Training(
+                    treebank, data, settings, engine, partial(tracker.iteration, treebank.name)
+                )
+                entry = _train_and_save(training, tracker, checkpoints)
             entries[treebank.name] = entry
         results = {
             "treebanks": entries,
             "mean": _mean(list(entries.values())),
-            "settings": settings.model_dump(mode="json"),
+            "settings": values,
             "versions": versions(),
             "data_sha256": begun.data_sha256,
         }
@@ -66,83 +64,52 @@ def run(
     return results
 
 
-def _engine(settings: RunSettings) -> Engine:
+def _engine(resources: Resources) -> Engine:
     if Place.here().size == 1:
-        return local_engine(settings)
-    from induce._training.sharding import ShardedEngine
+        return resources.local_engine()
+    from induce._training.distributed.sharding import ShardedEngine
 
     say(f"Sharing the work among {Place.here().size} processes")
-    return ShardedEngine(settings)
+    return ShardedEngine(resources)
 
 
-def _treebanks(data: DataSettings, folder: Path) -> list[Treebank]:
+def named_treebanks(data: DataSettings) -> list[Treebank]:
+    """None for the demo."""
     if data.train is not None:
         return [Treebank(corpus_name(data.train), data.train, data.dev, data.test)]
-    if data.release is not None:
-        return find_treebanks(data.root, data.release, data.treebanks)
+    return [] if data.release is None else find_treebanks(data.root, data.release, data.treebanks)
+
+
+def _demo(folder: Path) -> list[Treebank]:
     say("No data was named, so this run uses the synthetic demo corpus.")
     return [write_demo(folder / "synthetic-demo-data")]
 
 
-def _train(
-    treebank: Treebank,
-    task: Task,
-    settings: RunSettings,
-    engine: Engine,
-    tracker: Tracker,
-    checkpoints: Checkpoints,
-) -> dict[str, Any]:
+def _prepared_data(
+    treebank: Treebank, settings: DataSettings, seed: int, begun: Provenance, folder: Path
+) -> TrainingData:
+    data, learned = prepare_data(treebank.train, settings, seed)
+    is_resumed = treebank.name in begun.tagging_sha256
+    if data.tagging.makes_tags:
+        begun.pin_tagging(treebank.name, data.tagging, folder)
+    # On resuming, the file may hold the user's corrections.
+    if learned and not (is_resumed and (folder / treebank.name / MAPPING_FILE).exists()):
+        make_folder(folder / treebank.name)
+        write_mapping(folder / treebank.name / MAPPING_FILE, learned.mapping, learned.notes)
+    return data
+
+
+def _train_and_save(training: Training, tracker: Tracker, checkpoints: Checkpoints) -> dict[str, Any]:
     folder = checkpoints.path.parent
-    data, tagging = settings.data, task.tagging
-    sentences, tokens = len(task.corpus), len(task.corpus.tags)
-    dev = DevSet.read(treebank.dev, tagging, data.max_test_length, data.encoding) if treebank.dev else None
-    test = (
-        HeldOut.read(treebank.test, tagging, data.max_test_length, data.encoding) if treebank.test else None
-    )
-    check_model(settings.model_copy(update={"constraints": task.constraints}), task.corpus, treebank.train)
     make_folder(folder)
     for place in (folder, folder / "model"):
         remove_unfinished(place)
-    say(f"{treebank.name}: training on {sentences:,} sentences, {tokens:,} words")
-
-    start = time.perf_counter()
-    try:
-        learner = family(settings.family).start_learning(settings.model, task)
-    except FloatingPointError as error:
-        raise InduceError(f"{treebank.name}: {error} before the first iteration") from error
-    start_seconds = time.perf_counter() - start
-
-    def dev_uas() -> float | None:
-        return dev.uas(Parser(learner.model(), tagging, settings.decoder), engine) if dev else None
-
-    history = History(tokens, dev_uas, settings.dev_every, partial(tracker.iteration, treebank.name))
-    checkpoints.restore(learner, history)
-    if resumed_from := len(history.rows):
-        say(f"{treebank.name}: going on from iteration {resumed_from}")
-    iterate(learner, history, checkpoints, treebank.name)
-    parser = Parser(learner.model(), tagging, settings.decoder)
-    results = {
-        "train_sentences": sentences,
-        "train_tokens": tokens,
-        "skipped_sentences": 0,
-        **learner.results(),
-        "iterations": len(history.rows),
-        "train_seconds": start_seconds + history.seconds,
-        "resumed_from_iteration": resumed_from,
-        "engine": engine.name,
-        "supervised": parser.model.supervised,
-    }
-    if task.constraints != settings.constraints:
-        results["constraints"] = task.constraints.model_dump(mode="json")
-    with checkpoints.saved_if_stopped(learner, history):
+    parser = training.complete(checkpoints)
+    with checkpoints.saved_if_stopped(training.learner, training.history):
         save_parser(parser, folder / "model")
-        if dev and (scores := dev.scores(parser, engine)):
-            results["dev"] = scores
-            history.end_with(scores["uas"])
-        write_json(folder / "history.json", history.rows)
-        if test and (scores := test.write_parses(parser, engine, folder / "test.conllu")):
-            results |= {"test": scores, "baselines": test.baselines}
-        tracker.model(treebank.name, parser.model, folder / "model")
+        results = training.results(parser, folder / "test.conllu")
+        write_json(folder / "history.json", training.history.rows)
+        tracker.model(folder.name, parser.model, folder / "model")
     checkpoints.finish(results)
     return results
 

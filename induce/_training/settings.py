@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
-from induce._corpus.encoding_names import known_encoding
-from induce._models.constraints import Constraints
+from induce._corpus.text.encoding_names import known_encoding
 from induce._models.families import FAMILIES, family
 from induce._models.protocol import Decoder
 from induce._optimizers.choices import OptimizerSettings
+from induce._priors.constraints import Constraints
 from induce._settings import Count, Natural, NonNegative, Settings
+from induce._training.distributed.place import Resources
 
 
 class DataSettings(Settings):
@@ -95,13 +96,13 @@ class RunSettings(Settings):
     wandb: WandbSettings
 
     @property
-    def family(self) -> str:
-        return self.model.model_dump()["name"]
+    def resources(self) -> Resources:
+        return Resources(self.engine, self.device, self.threads, self.memory_budget)
 
     @field_validator("model", mode="before")
     @classmethod
     def _by_family(cls, model: Any) -> Settings:
-        if not isinstance(model, dict) or model.get("name") not in FAMILIES:
+        if not isinstance(model, dict) or str(model.get("name")) not in FAMILIES:
             raise ValueError(f"it must be one of {', '.join(FAMILIES)}")
         return family(model["name"]).ModelSettings.model_validate(model)
 

@@ -1,6 +1,6 @@
 """The three transition systems behind one interface. Trees are numbered as in CoNLL-U."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, Protocol
@@ -35,13 +35,6 @@ class System:
     def oracle(self, heads: Sequence[int]) -> list[int]:
         """The actions that build a projective tree with one root."""
         return [action for action, _ in self.steps(heads)]
-
-    def replay(self, actions: Iterable[int]) -> Iterator[Configuration]:
-        """The configuration after each action."""
-        configuration = self.start()
-        for action in actions:
-            configuration.apply(action)
-            yield configuration
 
     def trace(self, heads: Sequence[int], forms: Sequence[str]) -> list[dict[str, Any]]:
         """Each of the oracle's actions, the stack after it, and its arcs as [head, dependent]."""

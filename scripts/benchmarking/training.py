@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from induce._chart.fused.engine import FusedChart, FusedEngine
+from induce._chart.cpu.engine import FusedChart, FusedEngine
 from induce._corpus.corpus import Corpus
 from induce._corpus.tags import FUNCTION_WORDS
-from induce._models.constraints import Constraints
-from induce._models.grammars.features import dmv_features
 from induce._models.grammars.likelihood import Likelihood
+from induce._models.grammars.weights.features import dmv_features
 from induce._optimizers.lbfgs import Lbfgs
+from induce._priors.constraints import Constraints
 
 from .timing import Program
 

@@ -8,9 +8,9 @@ import pytest
 from induce._chart.decoding import highest_scoring_heads
 from induce._chart.engines import choose_engine
 from induce._chart.grammar import Constrained, Grammar
-from induce._corpus.corpus import Corpus
-from induce._models.constraints import Constraints
+from induce._priors.constraints import Constraints
 from tests.chart.brute_force import dependents, fitting_trees, root_of
+from tests.corpus.samples import corpus_of
 
 TAGS = ("ADJ", "ADP", "DET", "NOUN", "PRON", "VERB")
 SENTENCES = [
@@ -29,7 +29,7 @@ SENTENCES = [
         "VERB",
     )
 ]
-CORPUS = Corpus.from_tags(SENTENCES, TAGS)
+CORPUS = corpus_of(SENTENCES, TAGS)
 CASES = {
     "none": {},
     "function words": {"function_words": ("ADP", "DET")},
@@ -141,7 +141,7 @@ def test_corpus_chart_equals_brute_force(engine, case):
 def test_engines_break_ties_alike_under_a_length_bias():
     # With two tags, many trees use the same weights and the same distances in other pairings.
     random = np.random.default_rng(0)
-    corpus = Corpus.from_tags([random.choice(TAGS[:2], 9) for _ in range(60)], TAGS)
+    corpus = corpus_of([random.choice(TAGS[:2], 9) for _ in range(60)], TAGS)
     data = Constraints(length_bias=0.1).apply(corpus)
     fused, tensor = (choose_engine(name, "cpu", 1).chart(data) for name in ("fused", "torch"))
     for grammar in map(random_grammar, range(10)):
@@ -160,5 +160,5 @@ def test_minimum_risk_tree_has_the_most_expected_correct_heads(engine):
 
 def test_batches_hold_every_sentence_once():
     lengths = np.random.default_rng(0).integers(1, 200, 500)
-    data = Constrained.free(Corpus.from_tags([["ADJ"] * length for length in lengths], TAGS))
+    data = Constrained.free(corpus_of([["ADJ"] * length for length in lengths], TAGS))
     assert sorted(np.concatenate(list(data.by_length()))) == list(range(500))

@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from induce._corpus.reading import read_sentences
+from induce._corpus.formats.reading import read_sentences
 
 
 @pytest.fixture

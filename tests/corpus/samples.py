@@ -5,6 +5,10 @@ import sys
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
+
+from induce._corpus.corpus import Corpus
+
 
 def conllu_text(words, heads=None):
     """One sentence, from `form/UPOS` or `form/UPOS/XPOS` words with spaces between them."""
@@ -34,3 +38,10 @@ def run_official(tool, *arguments):
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
+
+
+def corpus_of(sequences, tag_names):
+    """A corpus of these tag sequences, with no details."""
+    ids = [[tag_names.index(tag) for tag in sequence] for sequence in sequences]
+    tags = np.array([tag for sequence in ids for tag in sequence], np.int32)
+    return Corpus(tuple(tag_names), tags, np.cumsum([0, *map(len, ids)]))

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from induce import InduceError
-from induce._corpus.corpus import Corpus, read_corpus
-from induce._corpus.reading import read_sentences
-from induce._corpus.releases import find_treebanks
+from induce._corpus.corpus import read_corpus
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.releases.treebanks import find_treebanks
 from induce._corpus.tags import Tagging
-from tests.corpus.samples import conllu_text
+from tests.corpus.samples import conllu_text, corpus_of
 
 SHORT = conllu_text("Go/VERB/vb ,/PUNCT/pu Ada/PROPN/nnp !/PUNCT")
 LONG = conllu_text("old/ADJ/jj birds/NOUN/nns sing/VERB/vb")
@@ -54,15 +54,10 @@ def test_a_corpus_with_nothing_to_learn_from_is_refused(read_text, text, message
 @pytest.mark.parametrize("indices", [[2, 0, 2], [1], [], [-1, 0]])
 def test_select_equals_indexing_a_list(indices):
     sequences = [["b", "a"], ["c"], ["a", "c", "b"]]
-    selected = Corpus.from_tags(sequences, "abc").select(indices)
+    selected = corpus_of(sequences, "abc").select(indices)
     assert spelled(selected) == [sequences[index] for index in indices]
     assert selected.lengths.tolist() == [len(sequences[index]) for index in indices]
     assert len(selected) == len(indices)
-
-
-def test_from_tags_names_an_unknown_tag():
-    with pytest.raises(InduceError, match="unknown tag 'z'"):
-        Corpus.from_tags([["a", "z"]], "abc")
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ from random import Random
 
 import pytest
 
+from induce._corpus.formats.reading import read_sentences
 from induce._corpus.punctuation import attach_punctuation, strip_punctuation
-from induce._corpus.reading import read_sentences
 from induce._corpus.sentence import Sentence
 from induce._corpus.tags import Tagging
 from tests.corpus.samples import is_projective, is_tree

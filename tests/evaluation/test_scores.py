@@ -4,9 +4,9 @@ from statistics import mean
 import pytest
 
 from induce import InduceError
+from induce._corpus.formats.reading import read_sentences
 from induce._corpus.punctuation import strip_punctuation
-from induce._corpus.reading import read_sentences
-from induce._corpus.releases import find_treebanks
+from induce._corpus.releases.treebanks import find_treebanks
 from induce._corpus.tags import Tagging
 from induce._evaluation.baselines import next_word_heads, previous_word_heads
 from induce._evaluation.scores import Scorer

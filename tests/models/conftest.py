@@ -2,10 +2,10 @@ import pytest
 
 from induce._chart.engines import choose_engine
 from induce._corpus.tags import Tagging
-from induce._models.constraints import Constraints
-from induce._models.dmv import ModelSettings, start_learning
-from induce._models.protocol import Task
+from induce._models.grammars.dmv import ModelSettings, start_learning
+from induce._models.task import Task, TrainingData
 from induce._optimizers.lbfgs import LbfgsSettings
+from induce._priors.constraints import Constraints
 
 SENTENCES = (
     "DET NOUN VERB ADP DET NOUN",
@@ -40,7 +40,13 @@ def learner(tagged_file):
 
     def start(sentences=SENTENCES, optimizer=None, start="uniform", seed=0, engine="fused", l2=1, **rules):
         engine, optimizer = choose_engine(engine, "cpu", 1), optimizer or LbfgsSettings()
-        task = Task(tagged_file(sentences), Tagging(), None, Constraints(**rules), optimizer, engine, seed)
+        task = Task(
+            TrainingData(tagged_file(sentences), Tagging(), None),
+            Constraints(**rules),
+            optimizer,
+            engine,
+            seed,
+        )
         return start_learning(ModelSettings(start=start, l2=l2), task)
 
     return start

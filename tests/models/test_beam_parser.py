@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from induce import InduceError, load_model
-from induce._cli.composing import Composer
-from induce._cli.configuration import make_plan
-from induce._corpus.demo import write_demo
-from induce._corpus.reading import read_sentences
+from induce._configuration.composer import Composer
+from induce._configuration.plan import make_plan
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.releases.demo import write_demo
 from induce._corpus.tags import Tagging
 from induce._corpus.words import read_words
 from induce._models.beam_parser import ModelSettings, restore, start_learning
@@ -31,10 +31,11 @@ from induce._models.beam_parser.states import (
     is_allowed,
 )
 from induce._models.beam_parser.trees import single_rooted, write_arcs
-from induce._models.protocol import Task
+from induce._models.task import Task, TrainingData
 from induce._transitions.systems import SYSTEMS
 from induce._transitions.trees import is_projective, with_final_root
 from tests.chart.brute_force import conllu_heads, projective_trees
+from tests.transitions.test_systems import replay
 
 every_system = pytest.mark.parametrize("name", SYSTEMS)
 
@@ -66,7 +67,7 @@ def follow(name, actions, bound=NO_BOUND):
 
 def deepest(name, actions):
     """Left-corner's bound holds after reductions."""
-    costs = [configuration.cost for configuration in SYSTEMS[name].replay(actions)]
+    costs = [configuration.cost for configuration in replay(SYSTEMS[name], actions)]
     return max(costs[1::2] if name == "left_corner" else costs)
 
 
@@ -88,7 +89,7 @@ def test_any_allowed_actions_agree_with_the_plain_system_and_end_in_a_tree(name,
     for words in random.integers(1, 14, 300).tolist():
         actions, depths, heads = walk(SYSTEM_NUMBERS[name], random.random((2 * words + 1, 6)), bound)
         assert actions.min() >= 0 and deepest(name, actions) <= bound
-        for depth, plain in zip(depths[:-1], SYSTEMS[name].replay(actions[:-1]), strict=True):
+        for depth, plain in zip(depths[:-1], replay(SYSTEMS[name], actions[:-1]), strict=True):
             assert depth == (plain.headless if name == "arc_eager" else plain.cost)
         assert all(heads[word - 1] == head for word, head in plain.arcs.items())
         assert is_projective(single_rooted(heads.tolist()))
@@ -111,7 +112,9 @@ def demo(tmp_path_factory):
 @pytest.fixture(scope="module")
 def task(demo):
     ((_, run),) = make_plan(["model=beam_parser"], False, Composer()).jobs
-    return Task(demo.test, Tagging(), run.data.max_train_length, run.constraints, run.optimizer, None, 0)
+    return Task(
+        TrainingData(demo.test, Tagging(), run.data.max_train_length), run.constraints, run.optimizer, None, 0
+    )
 
 
 def trained(task, epochs, **settings):

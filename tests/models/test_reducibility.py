@@ -7,19 +7,19 @@ import pytest
 
 from induce._chart.engines import choose_engine
 from induce._corpus.corpus import read_corpus
-from induce._corpus.reading import read_sentences
+from induce._corpus.formats.reading import read_sentences
 from induce._corpus.tags import Tagging
 from induce._corpus.words import read_words
 from induce._errors import InduceError
-from induce._models.constraints import Constraints
 from induce._models.parser import format_parse
-from induce._models.prior import Prior
-from induce._models.protocol import Task
 from induce._models.reducibility import ModelSettings, restore, start_learning
 from induce._models.reducibility.chains import NO_ARCS, generator, sweep
 from induce._models.reducibility.spanning import spanning_heads
-from induce._models.reducibility_scores import Scores
+from induce._models.task import Task, TrainingData
 from induce._optimizers.lbfgs import LbfgsSettings
+from induce._priors.constraints import Constraints
+from induce._priors.prior import Prior
+from induce._priors.reducibility import Scores
 from tests.corpus.samples import run_official
 
 ENGINE = choose_engine("fused", "cpu", 1)
@@ -36,7 +36,7 @@ def write(tmp_path):
 
 
 def start(path, max_length=None, **settings):
-    task = Task(path, Tagging(), max_length, Constraints(), LbfgsSettings(), ENGINE, 0)
+    task = Task(TrainingData(path, Tagging(), max_length), Constraints(), LbfgsSettings(), ENGINE, 0)
     return start_learning(ModelSettings(**settings), task)
 
 

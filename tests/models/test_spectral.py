@@ -11,20 +11,20 @@ from numpy.testing import assert_allclose, assert_array_equal
 from induce import InduceError
 from induce._chart.engines import choose_engine
 from induce._corpus.corpus import Corpus
-from induce._corpus.demo import write_demo
-from induce._corpus.reading import read_sentences
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.releases.demo import write_demo
 from induce._corpus.tags import Tagging
 from induce._corpus.words import read_words
-from induce._models.constraints import Constraints
 from induce._models.parser import Parser
-from induce._models.protocol import Task
 from induce._models.saving import load_parser, save_parser
 from induce._models.spectral import ModelSettings, em, learning, restore, start_learning
 from induce._models.spectral.automata import Automata, deterministic
-from induce._models.spectral.marginals import signed_marginals
+from induce._models.spectral.model import signed_marginals
 from induce._models.spectral.sequences import Sequences
 from induce._models.spectral.svd import spectral
+from induce._models.task import Task, TrainingData
 from induce._optimizers.lbfgs import LbfgsSettings
+from induce._priors.constraints import Constraints
 from tests.chart.brute_force import dependents, projective_trees, root_of
 
 ENGINE = choose_engine("fused", "cpu", 1)
@@ -80,7 +80,7 @@ def brute_force(model, tags):
 
 
 def start(path, **settings):
-    task = Task(path, Tagging(), None, Constraints(), LbfgsSettings(), ENGINE, 0)
+    task = Task(TrainingData(path, Tagging(), None), Constraints(), LbfgsSettings(), ENGINE, 0)
     return start_learning(ModelSettings(**{"iterations": 4} | settings), task)
 
 

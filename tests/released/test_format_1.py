@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from safetensors.numpy import load_file
 
-from induce._cli import training
+from induce._cli.hydra import main as training
 from induce._cli.main import main
 
 KEPT = Path(__file__).with_name("format_1")

@@ -8,13 +8,13 @@ from types import SimpleNamespace
 import conllu
 import pytest
 
-from induce._cli.composing import Composer
-from induce._cli.configuration import settings_of
 from induce._cli.main import main
+from induce._configuration.composer import Composer
+from induce._configuration.plan import settings_of
 from induce._models.saving import load_parser
-from induce._reporting.collecting import collect
 from induce._reporting.report import grammar
 from induce._reporting.report.standings import Standings
+from induce._reporting.sweep_results import collect
 
 NAME = "<img src=x onerror=alert(1)> & co"
 WORD = '</text></svg><script>alert("{{7*7}}")</script>'

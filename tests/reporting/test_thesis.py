@@ -4,7 +4,7 @@ import pytest
 from hydra import compose, initialize_config_dir
 from omegaconf import OmegaConf
 
-from induce._reporting.labels import flatten
+from induce._reporting.setting_labels import flatten
 from induce._reporting.thesis import _UAS, thesis_uas
 
 

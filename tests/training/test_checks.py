@@ -1,21 +1,20 @@
 import pytest
 
 from induce import InduceError
-from induce._cli.composing import Composer
-from induce._cli.configuration import settings_of
-from induce._corpus.corpus import Corpus, read_corpus
-from induce._corpus.reading import read_sentences
+from induce._configuration.composer import Composer
+from induce._configuration.plan import settings_of
+from induce._corpus.corpus import read_corpus
+from induce._corpus.formats.reading import read_sentences
 from induce._corpus.tags import Tagging
-from induce._models.constraints import Constraints
+from induce._priors.constraints import Constraints
 from induce._training.checks import check_constraints, check_model
+from tests.corpus.samples import corpus_of
 
 UNIVERSAL = {"root": "verb_or_noun", "function_words": ("DET", "PART")}
 
 
 def check(tags, **rules):
-    check_constraints(
-        [Constraints(**rules)], Corpus.from_tags([tags.split()], sorted(set(tags.split()))), "my"
-    )
+    check_constraints([Constraints(**rules)], corpus_of([tags.split()], sorted(set(tags.split()))), "my")
 
 
 @pytest.mark.parametrize("tags", ["DT NN VBZ SYM", "DET ADJ N V ADV"])
@@ -36,7 +35,7 @@ def test_a_misspelled_tag_is_reported(capsys):
 
 
 def test_a_constraint_holds_under_either_name_of_a_tag():
-    corpus = Corpus.from_tags([["CCONJ", "PRT", "NOUN"]], ["CCONJ", "NOUN", "PRT"])
+    corpus = corpus_of([["CCONJ", "PRT", "NOUN"]], ["CCONJ", "NOUN", "PRT"])
     assert (Constraints(function_words=("CONJ", "PART")).apply(corpus).roles > 0).tolist() == [
         True,
         True,
@@ -64,7 +63,13 @@ def test_the_members_of_an_ensemble_are_checked():
         Composer().job(["model=ensemble", members, *(f"constraints.{each}" for each in off)])
     )
     with pytest.raises(InduceError, match=r"take head_rules out of model\.members"):
-        check_model(settings, Corpus.from_tags([["DT", "NN"]], ["DT", "NN"]), "my")
+        check_model(
+            settings.model,
+            settings.constraints,
+            settings.decoder,
+            corpus_of([["DT", "NN"]], ["DT", "NN"]),
+            "my",
+        )
 
 
 def test_an_ensemble_says_once_what_has_no_effect(tmp_path, capsys):
@@ -72,6 +77,12 @@ def test_an_ensemble_says_once_what_has_no_effect(tmp_path, capsys):
     member = "{model:{name:dmv,feats:[Case,Tense]}}"
     overrides = ["model=ensemble", f"model.members=[{member},{member}]", "constraints.function_words=[]"]
     settings = settings_of(Composer().job([*overrides, "decoder=viterbi"]))
-    check_model(settings, read_corpus(read_sentences(path), Tagging(), None), path)
+    check_model(
+        settings.model,
+        settings.constraints,
+        settings.decoder,
+        read_corpus(read_sentences(path), Tagging(), None),
+        path,
+    )
     decoder, feats = capsys.readouterr().err.splitlines()
     assert "minimum risk" in decoder and feats.endswith("unused: Tense")

@@ -2,9 +2,9 @@ from itertools import product
 
 import pytest
 
+from induce._corpus.formats.reading import read_sentences
 from induce._corpus.punctuation import strip_punctuation
-from induce._corpus.reading import read_sentences
-from induce._corpus.releases import find_treebanks
+from induce._corpus.releases.treebanks import find_treebanks
 from induce._corpus.tags import Tagging
 from induce._transitions.left_corner import fits, oracle
 from tests.chart.brute_force import conllu_heads, fits_by_shape, fitting_trees, projective_trees

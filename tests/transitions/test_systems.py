@@ -4,8 +4,16 @@ from induce._transitions.systems import SYSTEMS
 from tests.chart.brute_force import conllu_heads, projective_trees
 
 
+def replay(system, actions):
+    """The configuration after each action."""
+    configuration = system.start()
+    for action in actions:
+        configuration.apply(action)
+        yield configuration
+
+
 def rebuilt(system, heads):
-    *_, last = system.replay(system.oracle(heads))
+    *_, last = replay(system, system.oracle(heads))
     assert last.read == len(heads)
     return [last.arcs.get(word, 0) for word in range(1, len(heads) + 1)]
 

@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from induce._corpus.reading import read_sentences
-from induce._corpus.releases import find_treebanks
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.releases.treebanks import find_treebanks
 from induce._transitions.systems import SYSTEMS
 from induce._transitions.trees import is_projective, lift, reordered, with_final_root
 from tests.chart.brute_force import conllu_heads, projective_trees

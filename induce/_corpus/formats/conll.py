@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from induce._corpus.decoding import Lines
-from induce._corpus.formats.naming import with_names
 from induce._corpus.formats.preview import Preview
+from induce._corpus.formats.sentence_ids import with_names
 from induce._corpus.formats.table import SPACES, read_table
 from induce._corpus.formats.tagged import is_named_tag
 from induce._corpus.sentence import COLUMNS, DEPS, FEATS, ID, MISC, UPOS, Sentence
+from induce._corpus.text.decoding import Lines
 from induce._errors import InduceError
 
 _WIDTHS = (6, 8, 10)  # CoNLL-X may stop before HEAD, or before PHEAD.

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from induce._corpus.decoding import Lines
 from induce._corpus.formats.preview import Preview
 from induce._corpus.formats.table import read_table
 from induce._corpus.formats.tagged import has_slashed_tags, read_slashes, sentences_of, tokens_of
 from induce._corpus.sentence import COLUMNS, Sentence
+from induce._corpus.text.decoding import Lines
 from induce._errors import InduceError
 
 # Any other line that begins with # is a sentence, as one with a hashtag or a number sign is.

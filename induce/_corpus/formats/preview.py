@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain, islice
 
-from induce._corpus import limits
-from induce._corpus.decoding import Lines
+from induce._corpus.text import limits
+from induce._corpus.text.decoding import Lines
 
 _OPENING_LINES = 20
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from induce._corpus import limits
-from induce._corpus.decoding import Lines
 from induce._corpus.sentence import Sentence
+from induce._corpus.text import limits
+from induce._corpus.text.decoding import Lines
 from induce._errors import InduceError
 
 RANGE_OR_EMPTY_NODE = re.compile(r"[0-9]+[-.][0-9]+")

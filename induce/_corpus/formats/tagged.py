@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from induce._corpus.decoding import Lines
-from induce._corpus.formats.naming import with_names
 from induce._corpus.formats.preview import Preview
+from induce._corpus.formats.sentence_ids import with_names
 from induce._corpus.formats.table import SPACES, read_table, with_ids
 from induce._corpus.sentence import Sentence
 from induce._corpus.tags import UNIVERSAL_TAGS
+from induce._corpus.text.decoding import Lines
 from induce._errors import InduceError
 
 _WORD_AND_TAG = re.compile(r"(.+)/([^/]+|/)")  # The last slash divides them.

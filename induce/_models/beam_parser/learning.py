@@ -5,18 +5,15 @@ from typing import Any
 import numpy as np
 
 from induce._console import warn
-from induce._corpus.reading import source_name
-from induce._corpus.words import Words, read_words
-from induce._errors import InduceError
 from induce._models.beam_parser.model import BeamParser
 from induce._models.beam_parser.search import NO_BOUND, Lesson, search
 from induce._models.beam_parser.sentences import Sentences, xpos_of
 from induce._models.beam_parser.settings import BeamSettings
 from induce._models.beam_parser.states import CHOICES, SYSTEM_NUMBERS
 from induce._models.beam_parser.templates import features_of
-from induce._models.constraints import Constraints
-from induce._models.protocol import Task
+from induce._models.task import Task
 from induce._optimizers.protocol import Arrays
+from induce._priors.constraints import Constraints
 from induce._transitions.systems import SYSTEMS
 from induce._transitions.trees import lift, with_final_root
 
@@ -28,7 +25,7 @@ class BeamLearner:
     def __init__(self, settings: BeamSettings, task: Task) -> None:
         self._settings, self._task, self.iterations = settings, task, settings.epochs
         _warn_of_constraints(task.constraints)
-        sentences = _training_sentences(task)
+        sentences = task.data.words("the beam parser")
         has_xpos = settings.xpos and any(xpos_of(words) != words.tags for words in sentences)
         self._xpos_names = frozenset(tag for words in sentences if has_xpos for tag in xpos_of(words))
         self._sentences = Sentences.of(sentences, has_xpos, settings.forms)
@@ -83,16 +80,6 @@ class BeamLearner:
 
     def results(self) -> dict[str, Any]:
         return {"lifted_arcs": self._lifted_arcs}
-
-
-def _training_sentences(task: Task) -> list[Words]:
-    if str(task.train) == "-" or not task.train.is_file():
-        raise InduceError(
-            f"the beam parser reads data.train twice, which {source_name(task.train)} does not allow; "
-            "save it to a file"
-        )
-    read = read_words(task.sentences(), task.tagging)
-    return [words for words in read if 0 < len(words.tags) <= (task.max_length or len(words.tags))]
 
 
 def _warn_of_constraints(constraints: Constraints) -> None:

@@ -1,18 +1,19 @@
 """Training an ensemble: an iteration is one for each member that has any left."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, ValidationError, field_validator
 
 from induce._errors import InduceError
-from induce._models import dmv, extended_valence, neural, sibling
-from induce._models.constraints import Constraints
 from induce._models.ensemble.model import Ensemble, joined, part_of
+from induce._models.grammars import dmv, extended_valence, neural, sibling
 from induce._models.grammars.learning import GrammarLearner
-from induce._models.protocol import Task
+from induce._models.task import Task
 from induce._optimizers.choices import OptimizerSettings
 from induce._optimizers.protocol import Arrays
+from induce._priors.constraints import Constraints
 from induce._settings import Settings
 
 _SEEDS_PER_RUN = 1000
@@ -94,7 +95,8 @@ class EnsembleLearner:
 
 
 def _task_of(settings: EnsembleSettings, index: int, task: Task) -> Task:
-    return task.changed(
+    return replace(
+        task,
         constraints=settings.constraints_of(index, task.constraints),
         optimizer=settings.members[index].optimizer or task.optimizer,
         seed=task.seed * _SEEDS_PER_RUN + index,

@@ -1,1 +1,1 @@
-"""What the families of head automaton grammars share: the DMV and its richer relatives."""
+"""Head automaton grammars: the DMV and its richer relatives."""

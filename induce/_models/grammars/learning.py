@@ -11,14 +11,14 @@ from induce._chart.engines import Engine
 from induce._chart.grammar import Constrained, Grammar
 from induce._console import progress, warn
 from induce._errors import InduceError
-from induce._models.grammars.features import automaton_features
 from induce._models.grammars.likelihood import Likelihood, Parameterization
 from induce._models.grammars.model import HeadGrammar, with_states
 from induce._models.grammars.vocabulary import Vocabulary
-from induce._models.prior import Prior
-from induce._models.protocol import Task
+from induce._models.grammars.weights.features import automaton_features
+from induce._models.task import Task
 from induce._optimizers.lbfgs import minimize
 from induce._optimizers.protocol import Arrays, dot
+from induce._priors.prior import Prior
 from induce._settings import Natural, NonNegative, Settings
 
 _RANDOM_SPREAD = 0.1
@@ -108,8 +108,10 @@ def _with_trees(data: Constrained, task: Task) -> Constrained:
     if len(fitting) == len(data.corpus):
         return data
     if not len(fitting):
-        raise InduceError(f"no sentence of {task.train} has a tree that meets the constraints; loosen them")
-    skipped = f"{len(data.corpus) - len(fitting)} of the {len(data.corpus)} sentences of {task.train}"
+        raise InduceError(
+            f"no sentence of {task.data.name} has a tree that meets the constraints; loosen them"
+        )
+    skipped = f"{len(data.corpus) - len(fitting)} of the {len(data.corpus)} sentences of {task.data.name}"
     warn(f"left out {skipped}: no tree meets the constraints")
     return data.select(fitting)
 

@@ -12,10 +12,10 @@ from induce._chart.engines import Engine
 from induce._chart.grammar import Constrained, Grammar
 from induce._corpus.corpus import Corpus
 from induce._corpus.words import Words
+from induce._models.grammars.sampling import sample_tree
 from induce._models.grammars.vocabulary import Vocabulary
-from induce._models.prior import Prior
 from induce._models.protocol import Decoder, Posterior, Sample, Saved
-from induce._models.sampling import sample_tree
+from induce._priors.prior import Prior
 
 
 @dataclass(frozen=True, eq=False)

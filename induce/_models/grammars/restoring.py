@@ -6,8 +6,8 @@ from pydantic import ValidationError
 from induce._chart.grammar import Grammar
 from induce._models.grammars.model import HeadGrammar
 from induce._models.grammars.vocabulary import Refinement, Vocabulary
-from induce._models.prior import Prior
 from induce._models.protocol import Saved, is_list_of_names
+from induce._priors.prior import Prior
 
 
 def restore_grammar(family: str, saved: Saved) -> HeadGrammar:

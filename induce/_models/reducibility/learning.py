@@ -8,16 +8,16 @@ import numpy as np
 
 from induce._console import progress, warn
 from induce._corpus.corpus import Corpus, read_corpus
-from induce._corpus.reading import read_sentences, source_name
+from induce._corpus.formats.reading import read_sentences
 from induce._errors import InduceError
-from induce._models.constraints import Constraints
-from induce._models.protocol import Task
 from induce._models.reducibility.chains import NO_ARCS, empty_trees, generator, plant, sweep
 from induce._models.reducibility.model import Description, SampledGrammar, no_counts
 from induce._models.reducibility.moves import Counts
 from induce._models.reducibility.settings import ReducibilitySettings
-from induce._models.reducibility_scores import Scores
+from induce._models.task import Task, TrainingData
 from induce._optimizers.protocol import Arrays
+from induce._priors.constraints import Constraints
+from induce._priors.reducibility import Scores
 
 # They only qualify other constraints.
 _QUALIFIERS = {"relaxation", "depth_rule", "rule_strength", "when_parsing"}
@@ -81,7 +81,7 @@ def _describe(settings: ReducibilitySettings, task: Task) -> Description:
 def _scores(settings: ReducibilitySettings, task: Task) -> Scores:
     with progress() as bar:
         bar.add_task("Scoring reducibility", total=None)
-        scores = Scores.of(_evidence(settings, task))
+        scores = Scores.of(_evidence(settings, task.data))
     is_known = scores.ids(task.corpus.tag_names) < len(scores.tag_names)
     if is_known[task.corpus.tags].mean() < 0.5:
         raise InduceError(
@@ -91,14 +91,15 @@ def _scores(settings: ReducibilitySettings, task: Task) -> Scores:
     return scores
 
 
-def _evidence(settings: ReducibilitySettings, task: Task) -> Corpus:
-    if settings.corpus is None and task.max_length is None:
-        return task.corpus
-    if settings.corpus is None and (str(task.train) == "-" or not task.train.is_file()):
+def _evidence(settings: ReducibilitySettings, data: TrainingData) -> Corpus:
+    if settings.corpus is not None:
+        return read_corpus(read_sentences(settings.corpus.expanduser(), data.encoding), data.tagging, None)
+    if data.max_length is None:
+        return data.corpus
+    if not data.can_be_read_again:
         warn(
-            f"{source_name(task.train)} cannot be read twice, so reducibility is scored without "
+            f"{data.name} cannot be read twice, so reducibility is scored without "
             "its sentences beyond data.max_train_length"
         )
-        return task.corpus
-    path = settings.corpus.expanduser() if settings.corpus else task.train
-    return read_corpus(read_sentences(path, task.encoding), task.tagging, None, source_name(path))
+        return data.corpus
+    return read_corpus(data.sentences(), data.tagging, None)

@@ -15,7 +15,7 @@ from induce._models.reducibility.chains import collect_arcs
 from induce._models.reducibility.moves import FERTILITIES, Counts, Factors
 from induce._models.reducibility.settings import ReducibilitySettings
 from induce._models.reducibility.spanning import spanning_heads
-from induce._models.reducibility_scores import LONGEST, Evidence, Scores
+from induce._priors.reducibility import LONGEST, Evidence, Scores
 from induce._settings import Count, Natural, Settings
 
 _NEVER_SAMPLED = 1e-9  # In place of a share of 0, whose logarithm is not finite.

@@ -7,8 +7,6 @@ import numpy as np
 from induce._console import warn
 from induce._corpus.corpus import Corpus
 from induce._corpus.tags import SYNONYMS
-from induce._models.constraints import Constraints
-from induce._models.protocol import Task
 from induce._models.saving import load_parser
 from induce._models.spectral import em
 from induce._models.spectral.automata import Automata, deterministic, smoothed
@@ -17,7 +15,9 @@ from induce._models.spectral.sequences import Sequences
 from induce._models.spectral.settings import SpectralSettings
 from induce._models.spectral.svd import spectral
 from induce._models.spectral.trees import training_trees
+from induce._models.task import Task
 from induce._optimizers.protocol import Arrays
+from induce._priors.constraints import Constraints
 from induce._transitions.trees import lift
 
 # The operators take tags² × states² numbers.

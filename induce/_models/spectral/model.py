@@ -5,14 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from induce._chart.cpu.automata.chart import OperatorChart
+from induce._chart.cpu.automata.counting import Operators
 from induce._chart.decoding import highest_scoring_heads
 from induce._chart.engines import Engine
+from induce._chart.grammar import Constrained
 from induce._console import warn, warning_once
 from induce._corpus.corpus import Corpus
 from induce._corpus.words import Words
 from induce._models.protocol import Decoder, Posterior, Saved, is_list_of_names
 from induce._models.spectral.automata import Automata
-from induce._models.spectral.marginals import signed_marginals
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,15 @@ class HeadAutomata:
                 "not finite, so the deterministic automata stand in"
             )
         return totals, arcs.clip(0, 1)
+
+
+def signed_marginals(
+    corpus: Corpus, automata: Automata, root: np.ndarray, threads: int = 1
+) -> tuple[np.ndarray, np.ndarray]:
+    """log Z [sentences], which is NaN if Z < 0, and the marginals, laid out like `Constrained.bias`."""
+    start, step, stop = (table.reshape(len(root), 2, *table.shape[1:]) for table in automata)
+    found = OperatorChart(Constrained.free(corpus), threads).expect(Operators(start, step, stop, root))
+    return np.where(found.signs < 0, np.nan, found.log_partition), found.marginals
 
 
 def restore(saved: Saved) -> HeadAutomata:

@@ -3,26 +3,19 @@
 from collections.abc import Iterator
 
 from induce._corpus.punctuation import attach_punctuation, strip_punctuation
-from induce._corpus.reading import source_name
 from induce._corpus.sentence import HEAD
-from induce._corpus.words import Words, read_words
+from induce._corpus.words import Words
 from induce._errors import InduceError
 from induce._models.parser import Parser
-from induce._models.protocol import Task
+from induce._models.task import Task
 
 
 def training_trees(task: Task, teacher: Parser | None) -> Iterator[tuple[Words, list[int]]]:
-    if str(task.train) == "-" or not task.train.is_file():
-        raise InduceError(
-            f"model=spectral reads data.train twice, which {source_name(task.train)} does not allow; "
-            "save it to a file"
-        )
-    read = read_words(task.sentences(), task.tagging)
-    sentences = [words for words in read if 0 < len(words.tags) <= (task.max_length or len(words.tags))]
+    sentences = task.data.words("model=spectral")
     if teacher is None:
         if all(row[HEAD] == "_" for words in sentences for row in words.sentence.rows):
             raise InduceError(
-                f"{task.train} has no trees to learn from; name a saved model in model.trees_from"
+                f"{task.data.name} has no trees to learn from; name a saved model in model.trees_from"
             )
         yield from ((words, words.gold_heads()) for words in sentences)
         return

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from induce._reporting.collecting import Row, marked
-from induce._reporting.labels import Flat, labels
 from induce._reporting.report.plot import COLOURS, Point, plot
 from induce._reporting.report.standings import Standings
+from induce._reporting.setting_labels import Flat, labels
+from induce._reporting.sweep_results import Row, marked
 
 Place = tuple[tuple[float, ...], str]  # What orders it on the axis, and its name.
 

@@ -14,9 +14,9 @@ from markupsafe import Markup
 from induce._console import progress, warn
 from induce._errors import InduceError
 from induce._files import atomic_writer
-from induce._reporting.collecting import collect
 from induce._reporting.report import bounds, curves, errors, grammar, reducibility, sentences, table, verdict
 from induce._reporting.report.standings import Standings
+from induce._reporting.sweep_results import collect
 
 _OF_THE_SWEEP = (verdict, table, bounds)  # build(standings)
 # build(entries, treebank), with the best entry first

@@ -9,7 +9,7 @@ from pydantic import FiniteFloat, TypeAdapter, ValidationError
 
 from induce._errors import InduceError
 from induce._evaluation.record import RECORD_FILE, Record
-from induce._reporting.collecting import Cell
+from induce._reporting.sweep_results import Cell
 
 History = list[dict[str, FiniteFloat]]
 

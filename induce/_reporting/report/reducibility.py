@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from induce._models.reducibility_scores import LONGEST, Scores
 from induce._models.saving import load_parser
+from induce._priors.reducibility import LONGEST, Scores
 from induce._reporting.report.standings import Entry
 
 _MOST_ROWS = 16

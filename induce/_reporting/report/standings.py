@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from induce._reporting.collecting import Row, Score, Sweep, marked
+from induce._reporting.sweep_results import Row, Score, Sweep, marked
 
 
 class Entry(NamedTuple):

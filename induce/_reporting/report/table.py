@@ -3,8 +3,8 @@
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from induce._reporting.collecting import Row, Score
 from induce._reporting.report.standings import Standings
+from induce._reporting.sweep_results import Row, Score
 from induce._reporting.thesis import thesis_uas
 
 _BASELINES = {"next_word": "Baseline: next word", "previous_word": "Baseline: previous word"}

@@ -1,0 +1,1 @@
+"""What `import induce` offers for training and parsing."""

@@ -1,0 +1,1 @@
+"""The chart as compiled CPU kernels: one for the DMV, and one for any head automata."""

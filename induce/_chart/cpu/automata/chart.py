@@ -1,0 +1,122 @@
+"""The automata's kernels over a corpus."""
+
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from induce._chart.conventions import GO, STOP
+from induce._chart.cpu.automata import viterbi
+from induce._chart.cpu.automata.counting import Chart, Operators, Sentence, count_sentences
+from induce._chart.grammar import Constrained, Grammar, on_exact_grid
+from induce._chart.items import item_table
+
+_WORK_PER_CHUNK, _MOST_CHUNKS = 100_000, 16
+
+
+class Expected(NamedTuple):
+    log_partition: np.ndarray  # [sentences] log |Z|
+    marginals: np.ndarray  # laid out like Constrained.bias
+    slopes: Operators  # of Σ log |Z|. A weight times its slope is its expected count.
+    signs: np.ndarray  # [sentences] of Z
+
+
+class OperatorChart:
+    """For any weighted automata, with negative weights too. Threads do not change a bit of the result."""
+
+    def __init__(self, sentences: Constrained, threads: int) -> None:
+        self._sentences, self._threads = sentences, threads
+        corpus = sentences.corpus
+        self._longest = int(corpus.lengths.max(initial=1))
+        self.items = item_table(sentences.bound.for_length(self._longest))
+        heads, dependents = corpus.pairs()
+        log_attach = np.where(heads == dependents, 0, sentences.distance[abs(heads - dependents)])
+        self._attach = np.exp(log_attach if sentences.bias is None else log_attach + sentences.bias)
+        self._squares = np.append(sentences.bias_starts, len(self._attach))
+        work = np.cumsum(corpus.lengths**3)
+        chunks = int(np.clip(work[-1] // _WORK_PER_CHUNK, 1, _MOST_CHUNKS))
+        self._cuts = np.unique([*np.searchsorted(work, work[-1] * np.arange(chunks) / chunks), len(work)])
+
+    def expect(self, weights: Operators, targets: np.ndarray | None = None) -> Expected:
+        """`targets` [dependent, state, branch] is the state after each step; by default the branch itself."""
+        weights = Operators(*(np.ascontiguousarray(table, np.float64) for table in weights))
+        if targets is None:
+            targets = np.broadcast_to(np.arange(weights.step.shape[4]), weights.step.shape[2:])
+        targets = np.array(targets, np.uint64, order="C")
+        corpus, roles, states = self._sentences.corpus, self._sentences.roles, weights.start.shape[2]
+        (log_partition, signs), marginals = np.empty((2, len(corpus))), np.empty_like(self._attach)
+
+        def work(chunk: tuple[int, int]) -> Operators:
+            first, end = chunk
+            words = Sentence(corpus.tags, roles, self.items, targets, np.empty((2, states)))
+            offsets, squares = corpus.offsets[first : end + 1], slice(*self._squares[[first, end]])
+            n = int(np.diff(offsets).max())
+            chart, slopes = (
+                self._empty_chart(n, each) for each in (weights, Operators(*map(np.zeros_like, weights)))
+            )
+            count_sentences(
+                words,
+                offsets,
+                self._attach[squares],
+                chart,
+                slopes,
+                log_partition[first:end],
+                signs[first:end],
+                marginals[squares],
+            )
+            return slopes.weights
+
+        with ThreadPoolExecutor(self._threads) as pool:
+            parts = pool.map(work, pairwise(self._cuts))
+            slopes = next(parts)
+            for part in parts:
+                slopes = Operators(*map(np.add, slopes, part))
+        return Expected(log_partition, marginals, slopes, signs)
+
+    def _empty_chart(self, n: int, weights: Operators) -> Chart:
+        halves, arcs = np.empty((2, len(self.items), n, n, weights.start.shape[2]))
+        return Chart(halves, arcs, np.empty((len(self.items), n, n)), np.empty((n, n)), weights)
+
+
+class AutomataChart:
+    """A `CorpusChart` for deterministic automata, which start in state 0 and follow `successors`."""
+
+    def __init__(self, sentences: Constrained, threads: int) -> None:
+        assert sentences.successors is not None
+        self._sentences, self._successors = sentences, sentences.successors
+        self._chart = OperatorChart(sentences, threads)
+
+    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
+        weights, (log_partition, _, slopes, _) = self._expect(grammar)
+        attach = (weights.step * slopes.step)[..., 0].swapaxes(2, 3)
+        decision = np.stack([weights.stop * slopes.stop, attach.sum(axis=3)], axis=3)
+        return log_partition, Grammar(attach, decision, weights.root * slopes.root)
+
+    def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
+        return self._expect(grammar)[1][:2]
+
+    def best_heads(self, grammar: Grammar) -> np.ndarray:
+        data, grammar = self._sentences, Grammar(*map(on_exact_grid, grammar))
+        distance, heads = on_exact_grid(data.distance), np.empty(len(data.roles), np.int64)
+        for (start, end), square in zip(pairwise(data.corpus.offsets), data.bias_starts, strict=True):
+            tags, n = data.corpus.tags[start:end], int(end - start)
+            decision, root, leaf = grammar.by_word(tags, data.roles[start:end])
+            offset = np.arange(n) - np.arange(n)[:, None]  # [head, dependent]
+            side, arcs = (offset > 0).astype(int), distance[abs(offset)]
+            if data.bias is not None:
+                bias = on_exact_grid(data.bias[square : square + n * n].reshape(n, n))
+                arcs, root = arcs + bias, root + bias.diagonal()
+            step = grammar.attach[tags[:, None], side, :, tags] + decision[np.arange(n)[:, None], side, :, GO]
+            tables = (step + arcs[..., None], self._successors[:, tags], decision[..., STOP], root, leaf)
+            heads[start:end] = viterbi.best_heads(
+                viterbi.Scores(*map(np.ascontiguousarray, tables)), self._chart.items
+            )
+        return heads
+
+    def _expect(self, grammar: Grammar) -> tuple[Operators, Expected]:
+        start = np.zeros(grammar.decision.shape[:3])
+        start[..., 0] = 1
+        step = np.exp(grammar.attach + grammar.decision[..., GO, None]).swapaxes(2, 3)[..., None]
+        weights = Operators(start, step, np.exp(grammar.decision[..., STOP]), np.exp(grammar.root))
+        return weights, self._chart.expect(weights, self._successors.T[..., None])

@@ -1,0 +1,263 @@
+"""Inside and outside for weighted head automata, on the recurrences of `items.py`.
+
+Weights are plain float64 numbers and may be negative. Items are indexed [item, head, width], and `d_x`
+stands for ∂ log |Z| / ∂x. All compiled code is in this file, since Numba's cache watches no other.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from induce._chart.conventions import LEFT, RIGHT
+from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT
+from induce._chart.items import ANCHORED, FAR, LARGEST_PIECE, NEAR, OWN, WIDEST, WIDEST_OWN
+from induce._compiling import compiled, inlined
+
+_WIDTHS_BETWEEN_CHECKS, _MOST_RESCALINGS, _COMFORTABLE = 8, 12, 1e100
+
+
+class Operators(NamedTuple):
+    """An automaton for each tag and side, or the slopes of its weights."""
+
+    start: np.ndarray  # [head, side, state]
+    step: np.ndarray  # [head, side, dependent, state, branch]; `targets` says where each branch leads
+    stop: np.ndarray  # [head, side, state]
+    root: np.ndarray  # [tag]
+
+
+class Sentence(NamedTuple):
+    tags: np.ndarray  # [word]
+    roles: np.ndarray  # [word]
+    items: np.ndarray  # the table of `items.py`
+    targets: np.ndarray  # uint64 [dependent, state, branch]
+    scratch: np.ndarray  # [2, state]
+
+
+class Chart(NamedTuple):
+    halves: np.ndarray  # [item, head, width, state]
+    arcs: np.ndarray  # [item, head, distance, state]: the bracket of the recurrence
+    closed: np.ndarray  # [item, head, width]: halves·stop
+    attach: (
+        np.ndarray
+    )  # [head, dependent]: an arc's weight apart from the automaton; the root's on the diagonal
+    weights: Operators
+
+
+@compiled
+def count_sentences(
+    corpus: Sentence,
+    offsets: np.ndarray,
+    attach: np.ndarray,
+    chart: Chart,
+    slopes: Chart,
+    log_partition: np.ndarray,
+    signs: np.ndarray,
+    marginals: np.ndarray,
+) -> None:
+    """`corpus` holds the words of all sentences; `attach` and `marginals` each one's square in turn."""
+    square = 0
+    for index in range(len(log_partition)):
+        start, end = offsets[index], offsets[index + 1]
+        n, tags, roles = end - start, corpus.tags[start:end], corpus.roles[start:end]
+        for cell in range(n * n):
+            chart.attach[cell // n, cell % n] = attach[square + cell]
+        sentence = Sentence(tags, roles, corpus.items, corpus.targets, corpus.scratch)
+        log_partition[index], signs[index] = _count_sentence(sentence, chart, slopes)
+        for cell in range(n * n):
+            marginals[square + cell] = chart.attach[cell // n, cell % n] * slopes.attach[cell // n, cell % n]
+        square += n * n
+
+
+@inlined
+def _count_sentence(sentence: Sentence, chart: Chart, slopes: Chart) -> tuple[float, float]:
+    """log |Z| and the sign of Z. The slopes of the weights are added to, and all others replaced."""
+    n, log_scale, width, rescalings = len(sentence.tags), 0.0, 0, 0
+    while width < n:
+        size = _fill_width(sentence, chart, width)
+        is_checked = width > 0 and width % _WIDTHS_BETWEEN_CHECKS == 0 and rescalings < _MOST_RESCALINGS
+        if is_checked and size > 0 and not 1 / _COMFORTABLE < size < _COMFORTABLE:
+            # Every tree has n arcs, the root's included, so a factor on them divides out.
+            scale = size ** (-1 / width)
+            for cell in range(n * n):
+                chart.attach[cell // n, cell % n] *= scale
+            log_scale, width, rescalings = log_scale + np.log(scale), -1, rescalings + 1
+        width += 1
+
+    total, closed = 0.0, chart.closed
+    for r in range(n):
+        if sentence.roles[r] & NOT_ROOT or (n == 1 and sentence.roles[r] & NOT_LEAF):
+            chart.attach[r, r] = 0
+        root = chart.attach[r, r] * chart.weights.root[sentence.tags[r]]
+        total += root * closed[LEFT, r, r] * closed[RIGHT, r, n - 1 - r]
+    _clear(slopes, n)
+    if total != 0:
+        _run_outside(sentence, chart, slopes, 1 / total)
+    return np.log(abs(total)) - n * log_scale, np.sign(total)
+
+
+@inlined
+def _fill_width(sentence: Sentence, chart: Chart, width: int) -> float:
+    """Returns the size of the new items."""
+    items, n, size = sentence.items, len(sentence.tags), 0.0
+    for item in range(len(items)):
+        side = item % 2
+        for h in range(width * (1 - side), n - width * side if width <= items[item, WIDEST] else 0):
+            half = chart.halves[item, h, width]
+            half[:] = 0
+            if width == 0:
+                _add(half, 1.0, chart.weights.start[sentence.tags[h], side])
+            elif not sentence.roles[h] & NOT_HEAD:
+                _extend(sentence, chart, item, h, width)
+            chart.closed[item, h, width] = _dot(half, chart.weights.stop[sentence.tags[h], side])
+            size += abs(chart.closed[item, h, width])
+    return size
+
+
+@inlined
+def _extend(sentence: Sentence, chart: Chart, item: int, h: int, width: int) -> None:
+    """item(h,edge) = Σ_c ( step(h,c) Σ_k own(h,k) × near(c,k') ) × far(c,edge)"""
+    row, step, half = sentence.items[item], 2 * (item % 2) - 1, chart.halves[item, h, width]
+    if not row[LARGEST_PIECE]:
+        chart.arcs[item, h, width, :] = 0
+        _take(sentence, chart, item, h, width, 0, width - 1, 1.0, chart.arcs[item, h, width])
+    if row[ANCHORED] and h > width:
+        return
+    narrowest = _narrowest_own(row, width)
+    for distance in range(narrowest + 1, width + 1):
+        far = chart.closed[row[FAR], h + distance * step, width - distance]
+        no_leaf = int(distance == width and sentence.roles[h + width * step] & NOT_LEAF > 0)
+        if row[LARGEST_PIECE] or no_leaf:  # The stored bracket has terms that this sum must leave out.
+            _take(sentence, chart, item, h, distance, narrowest, distance - 1 - no_leaf, far, half)
+        else:
+            _add(half, far, chart.arcs[item, h, distance])
+
+
+@inlined
+def _take(
+    sentence: Sentence, chart: Chart, item: int, h: int, distance: int, first: int, last: int, factor: float,
+    out: np.ndarray,
+) -> None:  # fmt: skip
+    """Adds the bracket for the dependent at `distance`, over own widths `first` to `last`, times `factor`."""
+    c = h + distance * (2 * (item % 2) - 1)
+    tags, inflow = sentence.tags, sentence.scratch[0]
+    _gather_inflow(sentence, chart, item, h, c, first, last)
+    steps, targets = chart.weights.step[tags[h], item % 2, tags[c]], sentence.targets[tags[c]]
+    for state in range(len(inflow)):
+        flow = inflow[state] * factor * chart.attach[h, c]
+        if flow != 0:
+            for branch in range(steps.shape[1]):
+                out[targets[state, branch]] += flow * steps[state, branch]
+
+
+@inlined
+def _gather_inflow(
+    sentence: Sentence, chart: Chart, item: int, h: int, c: int, first: int, last: int
+) -> None:
+    """Σ_k own(h,k) × near(c,k'), into the first row of the scratch."""
+    row, inflow = sentence.items[item], sentence.scratch[0]
+    inflow[:] = 0
+    for own in range(first, min(last, row[WIDEST_OWN]) + 1):
+        _add(inflow, chart.closed[row[NEAR], c, abs(c - h) - 1 - own], chart.halves[row[OWN], h, own])
+
+
+@inlined
+def _clear(slopes: Chart, n: int) -> None:
+    slopes.attach[:n, :n] = 0
+    for item in range(len(slopes.closed)):
+        for h in range(n):
+            for width in range(n - h if item % 2 == RIGHT else h + 1):
+                slopes.closed[item, h, width] = 0
+                for state in range(slopes.halves.shape[3]):
+                    slopes.halves[item, h, width, state] = slopes.arcs[item, h, width, state] = 0
+
+
+@inlined
+def _run_outside(sentence: Sentence, chart: Chart, slopes: Chart, d_total: float) -> None:
+    items, tags, n = sentence.items, sentence.tags, len(sentence.tags)
+    for r in range(n):
+        left, right = chart.closed[LEFT, r, r], chart.closed[RIGHT, r, n - 1 - r]
+        root, attach = chart.weights.root[tags[r]], chart.attach[r, r]
+        slopes.attach[r, r] = d_total * root * left * right
+        slopes.weights.root[tags[r]] += d_total * attach * left * right
+        slopes.closed[LEFT, r, r] = d_total * attach * root * right
+        slopes.closed[RIGHT, r, n - 1 - r] = d_total * attach * root * left
+    for width in range(n - 1, -1, -1):
+        for item in range(len(items)):
+            side = item % 2
+            for h in range(width * (1 - side), n - width * side if width <= items[item, WIDEST] else 0):
+                d_half, d_closed = slopes.halves[item, h, width], slopes.closed[item, h, width]
+                _add(d_half, d_closed, chart.weights.stop[tags[h], side])
+                _add(slopes.weights.stop[tags[h], side], d_closed, chart.halves[item, h, width])
+                if width == 0:
+                    _add(slopes.weights.start[tags[h], side], 1.0, d_half)
+                elif not sentence.roles[h] & NOT_HEAD:
+                    _undo_extend(sentence, chart, slopes, item, h, width)
+
+
+@inlined
+def _undo_extend(sentence: Sentence, chart: Chart, slopes: Chart, item: int, h: int, width: int) -> None:
+    row, step, d_half = sentence.items[item], 2 * (item % 2) - 1, slopes.halves[item, h, width]
+    narrowest = _narrowest_own(row, width)
+    for distance in range(narrowest + 1, 0 if row[ANCHORED] and h > width else width + 1):
+        c = h + distance * step
+        far = chart.closed[row[FAR], c, width - distance]
+        no_leaf = int(distance == width and sentence.roles[c] & NOT_LEAF > 0)
+        if row[LARGEST_PIECE] or no_leaf:
+            last = distance - 1 - no_leaf
+            d_far = _undo_take(sentence, chart, slopes, item, h, distance, narrowest, last, far, d_half)
+        else:
+            d_far = _dot(d_half, chart.arcs[item, h, distance])
+            _add(slopes.arcs[item, h, distance], far, d_half)
+        slopes.closed[row[FAR], c, width - distance] += d_far
+    if not row[LARGEST_PIECE]:
+        _undo_take(sentence, chart, slopes, item, h, width, 0, width - 1, 1.0, slopes.arcs[item, h, width])
+
+
+@inlined
+def _undo_take(
+    sentence: Sentence, chart: Chart, slopes: Chart, item: int, h: int, distance: int, first: int, last: int,
+    factor: float, d_out: np.ndarray,
+) -> float:  # fmt: skip
+    """Returns the slope of `factor`."""
+    row, c = sentence.items[item], h + distance * (2 * (item % 2) - 1)
+    inflow, onward, weight = sentence.scratch[0], sentence.scratch[1], factor * chart.attach[h, c]
+    _gather_inflow(sentence, chart, item, h, c, first, last)
+    which = (sentence.tags[h], item % 2, sentence.tags[c])
+    steps, d_steps, targets = (
+        chart.weights.step[which],
+        slopes.weights.step[which],
+        sentence.targets[which[2]],
+    )
+    for state in range(len(inflow)):
+        total = 0.0
+        for branch in range(steps.shape[1]):
+            total += steps[state, branch] * d_out[targets[state, branch]]
+            d_steps[state, branch] += weight * inflow[state] * d_out[targets[state, branch]]
+        onward[state] = total
+    for own in range(first, min(last, row[WIDEST_OWN]) + 1):
+        near = (row[NEAR], c, distance - 1 - own)
+        _add(slopes.halves[row[OWN], h, own], weight * chart.closed[near], onward)
+        slopes.closed[near] += weight * _dot(onward, chart.halves[row[OWN], h, own])
+    through = _dot(inflow, onward)
+    slopes.attach[h, c] += factor * through
+    return chart.attach[h, c] * through
+
+
+@inlined
+def _narrowest_own(row: np.ndarray, width: int) -> int:
+    return max(width - row[LARGEST_PIECE], 0) if row[LARGEST_PIECE] else 0
+
+
+@inlined
+def _add(total: np.ndarray, factor: float, vector: np.ndarray) -> None:
+    if factor != 0:
+        for state in range(len(total)):
+            total[state] += factor * vector[state]
+
+
+@inlined
+def _dot(a: np.ndarray, b: np.ndarray) -> float:
+    total = 0.0
+    for state in range(len(a)):
+        total += a[state] * b[state]
+    return total

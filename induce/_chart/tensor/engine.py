@@ -1,0 +1,166 @@
+"""The tensor engine for training and parsing: NumPy in and out, with the work on any torch device."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from induce._chart.conventions import GO
+from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Constrained, Grammar, on_exact_grid
+from induce._chart.tensor import queries
+from induce._chart.tensor.budget import Footprint, MemoryBudget
+from induce._chart.tensor.recomputing import with_recomputation
+from induce._chart.tensor.states import Automata
+from induce._chart.weights import Weights
+
+
+@dataclass(frozen=True)
+class TensorEngine:
+    device: torch.device
+    budget: MemoryBudget
+    name = "torch"
+
+    def chart(self, sentences: Constrained) -> "TensorChart":
+        return TensorChart(sentences, self)
+
+    def put(self, array: np.ndarray) -> Tensor:
+        """A copy on the device."""
+        return torch.tensor(array).to(self.device)
+
+
+class _Rows(NamedTuple):
+    """Padded sentences of similar length, on the device."""
+
+    sentences: Tensor  # [batch]
+    starts: Tensor  # [batch], each sentence's first token
+    squares: Tensor  # [batch], and its first cell in `Constrained.bias`
+    tags: Tensor  # [batch, word]
+    roles: Tensor  # [batch, word]
+    lengths: Tensor  # [batch]
+
+    def cells(self, padding: int) -> Tensor:
+        """[batch, head, dependent] each arc's place in `Constrained.bias`, or else `padding`."""
+        places, lengths = (
+            torch.arange(self.tags.shape[1], device=self.tags.device),
+            self.lengths[:, None, None],
+        )
+        cells = self.squares[:, None, None] + places[:, None] * lengths + places
+        return cells.where(places.maximum(places[:, None]) < lengths, padding)
+
+
+class TensorChart:
+    """The corpus goes to the device once. A pass sends the grammar, and reads nothing until its end."""
+
+    def __init__(self, sentences: Constrained, engine: TensorEngine) -> None:
+        self._sentences, self._engine = sentences, engine
+        self._has_leaf_weights = bool((sentences.roles & NOT_LEAF).any())
+        self._bias = None if sentences.bias is None else engine.put(sentences.bias)
+        self._successors = (
+            None if sentences.successors is None else engine.put(sentences.successors.astype(np.int64).T)
+        )
+        self._groups = []
+        for chosen in sentences.by_length(most_cells=None):
+            tokens, lengths = sentences.padded_tokens(chosen)
+            places = (chosen, tokens[:, 0], sentences.bias_starts[chosen])
+            words = (sentences.corpus.tags[tokens], sentences.roles[tokens])
+            self._groups.append(_Rows(*map(engine.put, (*places, *words, lengths))))
+
+    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
+        tables = [self._engine.put(each).requires_grad_() for each in grammar]
+        distance = self._engine.put(self._sentences.distance)
+        counts = [torch.zeros_like(table) for table in tables]
+        log_partition = tables[0].new_empty(len(self._sentences.corpus))
+
+        def work(batch: _Rows, most_saved: int | None) -> None:
+            part = self._log_partition(batch, *self._weights(batch, tables, distance), most_saved)
+            log_partition[batch.sentences] = part.detach()
+            gradients = torch.autograd.grad(part.sum(), tables, materialize_grads=True)
+            for total, gradient in zip(counts, gradients, strict=True):
+                total += gradient
+
+        self._each_batch(work)
+        return log_partition.numpy(force=True), Grammar(*(each.numpy(force=True) for each in counts))
+
+    def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
+        *tables, distance = (self._engine.put(each).double() for each in (*grammar, self._sentences.distance))
+        cells = int((self._sentences.corpus.lengths**2).sum())
+        log_partition = distance.new_empty(len(self._sentences.corpus))
+        arcs = distance.new_empty(cells + 1)  # Padding is written to the last entry.
+
+        def work(batch: _Rows, most_saved: int | None) -> None:
+            weights, automata = self._weights(batch, tables, distance)
+            weights = weights.tracked()
+            part = self._log_partition(batch, weights, automata, most_saved)
+            arcs[batch.cells(padding=cells)] = weights.gradient_of([part.sum()]).arcs()
+            log_partition[batch.sentences] = part.detach()
+
+        self._each_batch(work)
+        return log_partition.numpy(force=True), arcs[:-1].numpy(force=True)
+
+    def best_heads(self, grammar: Grammar) -> np.ndarray:
+        # Rounded before an arc's parts are added, as in the kernel, or ties would break differently.
+        *tables, distance = (
+            self._engine.put(on_exact_grid(each)) for each in (*grammar, self._sentences.distance)
+        )
+        tokens = len(self._sentences.roles)
+        heads = distance.new_empty(tokens + 1, dtype=torch.int64)  # Padding is written to the last entry.
+
+        def work(batch: _Rows, _: int | None) -> None:
+            weights, automata = self._weights(batch, tables, distance, queries.on_exact_grid)
+            best = queries.best_heads(
+                *weights[:3], batch.lengths, self._sentences.bound, weights.leaf, automata
+            )
+            places = torch.arange(best.shape[1], device=best.device)
+            targets = batch.starts[:, None] + places
+            heads[targets.where(places < batch.lengths[:, None], tokens)] = best
+
+        self._each_batch(work)
+        return heads[:-1].numpy(force=True)
+
+    def _each_batch(self, work: Callable[[_Rows, int | None], None]) -> None:
+        def on_rows(group: _Rows, rows: slice, most_saved: int | None) -> None:
+            work(_Rows(*(each[rows] for each in group)), most_saved)
+
+        states = None if self._successors is None else self._successors.shape[1]
+        for group in self._groups:
+            count, words = group.tags.shape
+            footprint = Footprint.of(words, self._sentences.bound, states)
+            self._engine.budget.run(partial(on_rows, group), count, words, footprint)
+
+    def _log_partition(
+        self, batch: _Rows, weights: Weights, automata: Automata | None, most_saved: int | None
+    ) -> Tensor:
+        arguments = (*weights[:3], batch.lengths, self._sentences.bound, weights.leaf, automata)
+        return with_recomputation(partial(queries.log_partition, *arguments), most_saved)
+
+    def _weights(
+        self,
+        batch: _Rows,
+        tables: list[Tensor],
+        distance: Tensor,
+        read_bias: Callable[[Tensor], Tensor] = Tensor.double,
+    ) -> tuple[Weights, Automata | None]:
+        attach, decision, root = tables
+
+        def barred(role: int) -> Tensor:
+            return torch.where(batch.roles & role > 0, -torch.inf, 0).to(root.dtype)
+
+        places = torch.arange(batch.tags.shape[1], device=root.device)
+        offset = places - places[:, None]  # [head, dependent]
+        heads, sides, dependents = batch.tags[:, :, None], (offset > 0).long(), batch.tags[:, None, :]
+        arcs, roots = distance[offset.abs()], root[batch.tags] + barred(NOT_ROOT)
+        if self._bias is not None:
+            bias = read_bias(self._bias[batch.cells(padding=0)])
+            arcs, roots = arcs + bias, roots + bias.diagonal(dim1=1, dim2=2)
+        if self._successors is None:
+            arcs, automata = arcs + attach[heads, sides, dependents], None
+        else:
+            arcs = arcs.expand(len(roots), -1, -1)
+            automata = Automata(attach[heads, sides, :, dependents], self._successors[batch.tags])
+        is_go = torch.arange(2, device=root.device) == GO
+        decisions = decision[batch.tags] + barred(NOT_HEAD)[:, :, None, None, None].where(is_go, 0)
+        return Weights(arcs, decisions, roots, barred(NOT_LEAF) if self._has_leaf_weights else None), automata

@@ -1,0 +1,1 @@
+"""The subcommands of `induce`, a module for each."""

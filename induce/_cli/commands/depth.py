@@ -1,0 +1,138 @@
+"""Measure how deeply a treebank's trees are center-embedded, and how many fit each bound."""
+
+import argparse
+import heapq
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from random import Random
+from typing import Any
+
+from induce._cli.commands.input_options import add_input_options
+from induce._console import progress
+from induce._corpus.formats.reading import read_sentences, source_name
+from induce._corpus.tags import Tagging
+from induce._corpus.words import Words, read_words
+from induce._errors import InduceError
+from induce._files import atomic_writer
+from induce._reporting.depth_plot import depth_plot
+from induce._reporting.depth_tables import counted, depth_tables, describe_left_out, steps_tables
+from induce._reporting.terminal import show
+from induce._transitions.selection import Selection, Tree
+from induce._transitions.statistics import Statistics
+from induce._transitions.systems import SYSTEMS
+
+_BOUNDS = [(depth, relaxation) for depth in (1, 2, 3) for relaxation in (1, 2, 3)]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="CoNLL-U with trees; - for standard input")
+    add("--bound", type=_bound, action="append", metavar="D,C", help="may be repeated (default: 1,1 to 3,3)")
+    add(
+        "--system",
+        choices=[*SYSTEMS, "all"],
+        action="append",
+        help="run it beside left_corner; may be repeated",
+    )
+    add("--projective-only", action="store_true", help="leave out non-projective trees; do not lift them")
+    add("--with-punctuation", action="store_true", help="keep punctuation in the trees")
+    add("--max-length", type=_positive, metavar="N", help="at most N words, not counting punctuation")
+    add("--dummy-root", action="store_true", help="end each sentence with a root, as the thesis does")
+    add("--random", action="store_true", help="also measure the same trees, randomly reordered")
+    add("--seed", type=int, default=0, metavar="N", help="of the reordering (default: 0)")
+    add("--plot", type=_svg, metavar="OUT.svg", help="draw the shares; implies --system all and --random")
+    add("--deepest", type=_positive, metavar="N", help="list the N most deeply embedded sentences")
+    add("--steps", type=_positive, metavar="N", help="print only the transitions of the file's Nth sentence")
+    add("--json", action="store_true", help="print JSON in place of tables")
+    add_input_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    for flag in ("bound", "random", "plot", "deepest"):
+        if arguments.steps and getattr(arguments, flag):
+            raise InduceError(f"--steps shows one sentence, so it cannot be used with --{flag}")
+    asked = {"left_corner", *(arguments.system or ())}
+    systems = [name for name in SYSTEMS if arguments.plot or asked & {name, "all"}]
+    selection = Selection(
+        arguments.with_punctuation, arguments.max_length, arguments.dummy_root, arguments.projective_only
+    )
+    # Tags only say what is punctuation, so either column will do.
+    tagging = Tagging("upos", arguments.punctuation)
+    sentences = read_words(read_sentences(arguments.file, arguments.encoding), tagging, lambda *_: None)
+    with progress() as bar:
+        bar.add_task("Measuring", total=None)
+        result = (_steps if arguments.steps else _measure)(sentences, selection, systems, arguments)
+    tables = steps_tables if arguments.steps else depth_tables
+    show(json.dumps(result, indent=2, ensure_ascii=False) + "\n" if arguments.json else tables(result))
+    if arguments.plot:
+        with atomic_writer(arguments.plot) as output:
+            output.write(depth_plot(result, Path(source_name(arguments.file)).name))
+
+
+def _measure(
+    sentences: Iterable[Words], selection: Selection, systems: list[str], arguments: argparse.Namespace
+) -> dict[str, Any]:
+    real, baseline = (Statistics(arguments.bound or _BOUNDS, systems) for _ in range(2))
+    random = Random(arguments.seed) if arguments.random or arguments.plot else None
+    deepest: list[tuple[int, int, int, Tree]] = []  # A heap. Of equals, the shorter is easier to read.
+    for tree in selection.trees(sentences):
+        depth = real.add(tree.heads, tree.tokens, tree.length)
+        if random:
+            baseline.add(tree.reordered_heads(random), tree.tokens, tree.length)
+        if arguments.deepest:
+            push = heapq.heappush if len(deepest) < arguments.deepest else heapq.heappushpop
+            push(deepest, (depth, -tree.tokens, -tree.number, tree))
+    if not real.tokens:
+        raise _nothing_left(arguments.file, selection)
+    summary = real.summary() | {"left_out": selection.left_out, "lifted": selection.lifted}
+    if random:
+        summary["random"] = baseline.summary()
+    if deepest:
+        summary["deepest"] = [_cite(tree) | {"depth": depth} for depth, _, _, tree in sorted(deepest)[::-1]]
+    return summary
+
+
+def _steps(
+    sentences: Iterable[Words], selection: Selection, systems: list[str], arguments: argparse.Namespace
+) -> dict[str, Any]:
+    number = 0
+    for number, words in enumerate(sentences, 1):
+        if number == arguments.steps:
+            if not (tree := selection.tree(number, words)):
+                raise _nothing_left(arguments.file, selection)
+            forms = tree.forms()
+            steps = {name: SYSTEMS[name].trace(tree.heads, forms) for name in systems}
+            return _cite(tree) | {"words": forms, "lifted": selection.lifted["arcs"], "systems": steps}
+    source = source_name(arguments.file)
+    raise InduceError(f"--steps {arguments.steps}: {source} has only {counted(number, 'sentence')}")
+
+
+def _cite(tree: Tree) -> dict[str, Any]:
+    sentence = tree.words.sentence
+    return {"sentence": tree.number, "line": sentence.line, "text": " ".join(sentence.forms)}
+
+
+def _nothing_left(file: str, selection: Selection) -> InduceError:
+    reasons = describe_left_out(selection.left_out)
+    return InduceError(f"{source_name(file)}: no sentence is left to measure ({reasons})")
+
+
+def _positive(text: str) -> int:
+    if not text.strip().isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
+    return int(text)
+
+
+def _bound(text: str) -> tuple[int, int]:
+    depth, comma, relaxation = text.partition(",")
+    try:
+        return _positive(depth), _positive(relaxation) if comma else 1
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(f"must be D,C, both at least 1, such as 1,3; not {text!r}") from None
+
+
+def _svg(path: str) -> str:
+    if not path.lower().endswith(".svg"):
+        raise argparse.ArgumentTypeError(f"the plot is SVG, so its name must end in .svg, not {path!r}")
+    return path

@@ -1,0 +1,58 @@
+"""Score predicted trees against gold trees."""
+
+import argparse
+import json
+from typing import Any
+
+from induce._cli.commands.input_options import add_input_options
+from induce._evaluation.files import score_files
+from induce._reporting.terminal import format_table, show
+
+_SCORE_NAMES = {"uas": "UAS", "undirected": "Undirected", "ned": "NED", "root": "Root"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("gold", metavar="GOLD", help="CoNLL-U with the right trees; - for standard input")
+    parser.add_argument(
+        "predicted", metavar="PREDICTED", help="the same sentences with predicted trees, or -"
+    )
+    parser.add_argument(
+        "--max-length",
+        type=_word_count,
+        metavar="N",
+        help="score only sentences of at most N words, not counting punctuation",
+    )
+    parser.add_argument("--with-punctuation", action="store_true", help="score the heads of punctuation too")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    add_input_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    scores = score_files(
+        arguments.gold,
+        arguments.predicted,
+        arguments.max_length,
+        arguments.with_punctuation,
+        arguments.punctuation,
+        arguments.encoding,
+    )
+    show(json.dumps(scores, indent=2) + "\n" if arguments.json else _tables(scores))
+
+
+def _word_count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
+    return int(text)
+
+
+def _tables(scores: dict[str, Any]) -> str:
+    overall = [
+        *(f"{scores[key]:.2f}" for key in _SCORE_NAMES),
+        str(scores["tokens"]),
+        str(scores["sentences"]),
+    ]
+    tables = [format_table([*_SCORE_NAMES.values(), "Tokens", "Sentences"], [overall], labels=0)]
+    for heading, key in (("Tag", "by_tag"), ("Gold arc length", "by_length")):
+        rows = [(group, f"{score['uas']:.2f}", str(score["tokens"])) for group, score in scores[key].items()]
+        tables.append(format_table([heading, "UAS", "Tokens"], rows))
+    return "".join(tables)

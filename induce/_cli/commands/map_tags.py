@@ -1,0 +1,139 @@
+"""Fill in UPOS from a file's own tags, by a mapping learned from other treebanks."""
+
+import argparse
+from collections import Counter
+from collections.abc import Mapping
+from itertools import count
+from pathlib import Path
+
+from induce._cli.commands.input_options import add_input_options
+from induce._console import say, warn
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.formats.writing import format_sentence
+from induce._corpus.sentence import DEPREL, FORM, HEAD, UPOS, XPOS, Sentence
+from induce._corpus.tags import NO_TAG
+from induce._errors import InduceError
+from induce._files import atomic_writer
+from induce._tagging.mapping.file import read_mapping, write_mapping
+from induce._tagging.mapping.typology import checked_typology
+
+_FOR_LEARNING = ("save_mapping", "typology", "method", "seed", "release", "root", "punctuation")
+_TAGS_IN_WARNING = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("input", metavar="INPUT", help="sentences with their own tags; - for standard input")
+    origin = parser.add_mutually_exclusive_group(required=True).add_argument
+    origin("--source", nargs="+", action="extend", metavar="TREEBANK", help="files with UPOS, or names in UD")
+    origin("--mapping", metavar="FILE", help="apply this mapping, and learn none")
+    add("-o", "--output", metavar="OUT", default="-", help="in place of standard output")
+    add("--save-mapping", metavar="FILE", help="by default it is saved beside OUT")
+    add("--typology", nargs="+", action="extend", metavar="ID=VALUE", help="WALS features, such as 81A=SOV")
+    add("--method", choices=("learned", "greedy", "random"), help="the last two are baselines")
+    add("--seed", type=_seed, metavar="N", help="of the restarts; 0 by default")
+    add("--release", metavar="VERSION", help="of UD; by default the newest at hand that has the treebank")
+    add("--root", type=Path, metavar="FOLDER", help="that holds UD's releases, in place of $INDUCE_UD_ROOT")
+    add_input_options(parser)
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"it must be 0 or more; got {text!r}")
+    return int(text)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    _check(arguments)
+    with atomic_writer(arguments.output) as output:
+        if arguments.mapping is None:
+            sentences, mapping = _learn(arguments)
+        else:
+            mapping = read_mapping(arguments.mapping)
+            sentences = _with_own_tags_in_xpos(arguments)
+            _check_coverage(sentences, mapping, arguments.mapping)
+        output.writelines(_format_mapped(sentence, mapping) for sentence in sentences)
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    for name in _FOR_LEARNING:
+        if arguments.mapping is not None and getattr(arguments, name) is not None:
+            raise InduceError(f"--{name.replace('_', '-')} is for learning a mapping, so it needs --source")
+    inputs = [arguments.input, *(arguments.source or [arguments.mapping])]
+    if inputs.count("-") > 1:
+        raise InduceError("only one file can come from standard input")
+    if (saved := arguments.save_mapping) is not None:
+        others = [arguments.output, *(name for name in inputs if name != "-")]
+        if any(Path(saved).resolve() == Path(other).resolve() for other in others):
+            raise InduceError(
+                f"--save-mapping needs a file of its own, and {saved} is an input or the output"
+            )
+
+
+def _learn(arguments: argparse.Namespace) -> tuple[list[Sentence], dict[str, str]]:
+    from induce._tagging.mapping.learning import learn_mapping
+    from induce._tagging.mapping.sources import read_sources
+
+    features = (item.partition("=") for item in arguments.typology or ())
+    typology = checked_typology({feature: value for feature, _, value in features})
+    sources = read_sources(arguments.source, arguments.root, arguments.release, arguments.encoding)
+    sentences = _with_own_tags_in_xpos(arguments)
+    learned = learn_mapping(
+        ([(row[FORM], _own_tag(row)) for row in sentence.rows] for sentence in sentences),
+        sources,
+        method=arguments.method or "learned",
+        typology=typology,
+        seed=arguments.seed or 0,
+        punctuation=arguments.punctuation,
+    )
+    say(f"Mapped {len(learned.mapping)} tags to UPOS by {learned.source} (objective {learned.objective:.3f})")
+    if saved := arguments.save_mapping or _beside(arguments.output):
+        write_mapping(saved, learned.mapping, learned.notes)
+        say(f"Saved the mapping as {saved}; you can correct it, and apply it with --mapping")
+    return sentences, learned.mapping
+
+
+def _beside(output: str) -> Path | None:
+    """A name that is free, since an earlier mapping may hold corrections. None for a pipe or a device."""
+    path = Path(output)
+    if output == "-" or output.startswith("/dev/") or (path.exists() and not path.is_file()):
+        return None
+    names = (path.with_suffix(f".mapping{f'-{number}' * (number > 1)}.txt") for number in count(1))
+    return next(name for name in names if not name.exists())
+
+
+def _with_own_tags_in_xpos(arguments: argparse.Namespace) -> list[Sentence]:
+    sentences = list(read_sentences(arguments.input, arguments.encoding))
+    rows, source = [row for sentence in sentences for row in sentence.rows], sentences[0].source
+    if all(_own_tag(row) == "_" for row in rows):
+        if all(row[UPOS].strip() in NO_TAG for row in rows):
+            raise InduceError(f"{source}: the words have no tags to map, in UPOS or XPOS")
+        say(f"{source} has no XPOS, so its only tags are mapped, and kept as XPOS")
+        for row in rows:
+            row[XPOS] = row[UPOS]
+    if untagged := sum(_own_tag(row) == "_" for row in rows):
+        warn(f"{source}: {untagged:,} of {len(rows):,} tokens have no tag, and count as having the tag _")
+    return sentences
+
+
+def _own_tag(row: list[str]) -> str:
+    return row[XPOS].strip() or "_"
+
+
+def _check_coverage(sentences: list[Sentence], mapping: Mapping[str, str], name: str) -> None:
+    tags = Counter(_own_tag(row) for sentence in sentences for row in sentence.rows)
+    missing = [tag for tag, _ in tags.most_common() if tag not in mapping]
+    tokens = sum(tags[tag] for tag in missing)
+    listed = " ".join(missing[:_TAGS_IN_WARNING]) + " …" * (len(missing) > _TAGS_IN_WARNING)
+    lack = f"{name} lacks the tags of {tokens:,} of {tags.total():,} tokens"
+    if 2 * tokens > tags.total():
+        raise InduceError(f"{lack}, so it seems to be for another tag set: {listed}")
+    if missing:
+        warn(f"{lack}, which become X: {listed}")
+
+
+def _format_mapped(sentence: Sentence, mapping: Mapping[str, str]) -> str:
+    for row in sentence.rows:
+        row[UPOS] = mapping.get(_own_tag(row), "X")
+    heads = [row[HEAD] for row in sentence.rows]
+    return format_sentence(sentence, heads, [row[DEPREL] for row in sentence.rows])

@@ -1,0 +1,85 @@
+"""Parse a file with a saved model."""
+
+import argparse
+import gc
+from dataclasses import replace
+from pathlib import Path
+
+from rich.progress import TextColumn
+
+from induce._cli.commands.input_options import add_input_options
+from induce._console import progress, warn
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.tags import are_universal
+from induce._errors import InduceError
+from induce._files import atomic_writer
+from induce._tagging.mapping.file import read_mapping
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", type=Path, help="a model's folder, such as RUN/Irish/model")
+    parser.add_argument(
+        "input",
+        metavar="INPUT",
+        help="tagged sentences, or plain text for a model of it; - for standard input",
+    )
+    parser.add_argument("-o", "--output", metavar="OUT", default="-", help="in place of standard output")
+    parser.add_argument("--decoder", choices=("viterbi", "mbr"), help="in place of the model's own")
+    parser.add_argument(
+        "--depth",
+        type=_depth,
+        default=argparse.SUPPRESS,
+        metavar="D",
+        help="a beam parser's bound on its stack, or null for none, in place of the model's own",
+    )
+    parser.add_argument(
+        "--scores", action="store_true", help="add each sentence's log-probability and each arc's posterior"
+    )
+    parser.add_argument(
+        "--mapping",
+        type=Path,
+        metavar="FILE",
+        help="from the input's own tags to UPOS, in place of the model's",
+    )
+    add_input_options(parser)
+
+
+def _depth(text: str) -> int | None:
+    if text != "null" and not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError(f"it must be 1 or more, or null; got {text!r}")
+    return None if text == "null" else int(text)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from induce._chart.engines import choose_engine
+    from induce._models.parser import format_parse, with_scores
+    from induce._models.protocol import Bounded
+    from induce._models.saving import load_parser
+
+    parser = load_parser(arguments.model)
+    parser = replace(parser, decoder=arguments.decoder or parser.decoder)
+    if arguments.decoder == "viterbi" and parser.model.family == "ensemble":
+        warn("--decoder viterbi has no effect: an ensemble always decodes by minimum risk")
+    if "depth" in arguments:
+        if not isinstance(parser.model, Bounded):
+            raise InduceError(f"--depth is for a beam parser, and this is a {parser.model.family} model")
+        parser = replace(parser, model=parser.model.with_depth(arguments.depth))
+    if arguments.mapping is not None:
+        if not are_universal(dict.fromkeys(parser.model.tag_names, 1)):
+            raise InduceError(f"--mapping gives universal tags, but {arguments.model} was trained on others")
+        parser = replace(parser, tagging=parser.tagging.with_mapping(read_mapping(arguments.mapping)))
+    if arguments.punctuation is not None:
+        parser = replace(parser, tagging=replace(parser.tagging, punctuation=arguments.punctuation))
+    # The rows of a group hold no cycles, yet by default the collector would walk them again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    engine = choose_engine(device="cpu")
+    with atomic_writer(arguments.output) as output, progress(TextColumn("{task.completed} sentences")) as bar:
+        task = bar.add_task("Parsing", total=None)
+        for group in parser.groups(read_sentences(arguments.input, arguments.encoding)):
+            trees = parser.trees(group, engine)
+            if arguments.scores:
+                group = list(map(with_scores, group, trees, parser.posteriors(group, engine)))
+            output.writelines(map(format_parse, group, trees))
+            bar.advance(task, len(group))

@@ -1,0 +1,1 @@
+"""`python -m induce.train`: single runs, sweeps and resuming, under Hydra."""

@@ -1,0 +1,84 @@
+"""The jobs of a sweep. A folder named after each one's settings and data lets a rerun find it."""
+
+import hashlib
+import json
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from induce._console import say
+from induce._corpus.releases.treebanks import find_treebanks
+from induce._errors import InduceError
+from induce._files import atomic_writer, make_folder
+from induce._reporting.setting_labels import flatten, labels
+from induce._reporting.sweep_results import ERROR, RESULTS
+from induce._training.distributed.place import Place, sharing_cores
+from induce._training.resuming.provenance import file_digest
+from induce._training.run import run
+from induce._training.settings import DataSettings, RunSettings
+
+_NO_EFFECT_ON_RESULTS = ("wandb", "checkpoint", "resume")
+
+
+@dataclass(frozen=True)
+class Job:
+    overrides: list[str]
+    settings: RunSettings
+    label: str
+    folder: Path
+
+    @property
+    def is_finished(self) -> bool:
+        return (self.folder / RESULTS).exists()
+
+    @property
+    def has_failed(self) -> bool:
+        return (self.folder / ERROR).exists()
+
+    def attempt(self, group: str, number: str, jobs_at_once: int) -> None:
+        """A failure is written to the job's folder, not raised, so the other jobs go on."""
+        try:
+            with sharing_cores(jobs_at_once):
+                say(f"Job {number}, on {Place.here().threads(self.settings.threads)} thread(s): {self.label}")
+                run(self.settings, self.folder, group=group, name=self.label)
+        except Exception as error:
+            self.record(error)
+
+    def record(self, error: Exception) -> None:
+        """One line, and then the traceback."""
+        line = str(error) if isinstance(error, InduceError) else f"{type(error).__name__}: {error}"
+        text = "\n".join([" ".join(line.split()), "", "".join(traceback.format_exception(error))])
+        make_folder(self.folder)
+        with atomic_writer(self.folder / ERROR, binary=True) as output:
+            output.write(text.encode(errors="backslashreplace"))
+
+
+def name_jobs(planned: Sequence[tuple[list[str], RunSettings]], sweep: Path) -> list[Job]:
+    """Jobs that are the same count once."""
+    digest = cache(_file_digest)
+    distinct = {}
+    for overrides, settings in planned:
+        flat = flatten(settings.model_dump(mode="json"), _NO_EFFECT_ON_RESULTS)
+        identity = json.dumps([flat, _data_digests(settings.data, digest)], sort_keys=True)
+        distinct[hashlib.sha256(identity.encode()).hexdigest()[:12]] = (overrides, settings, flat)
+    names = labels([flat for *_, flat in distinct.values()])
+    return [
+        Job(overrides, settings, label, sweep / folder)
+        for label, (folder, (overrides, settings, _)) in zip(names, distinct.items(), strict=True)
+    ]
+
+
+def _data_digests(data: DataSettings, digest: Callable[[Path], str]) -> list[str | None]:
+    files = [data.train, data.dev, data.test]
+    if data.train is None and data.release is not None:
+        treebanks = find_treebanks(data.root, data.release, data.treebanks)
+        files = [path for each in treebanks for path in (each.train, each.dev, each.test)]
+    return [digest(path) if path else None for path in files]
+
+
+def _file_digest(path: Path) -> str:
+    if digest := file_digest(path):
+        return digest
+    raise InduceError(f"a sweep reads its data more than once, so {path} must be an ordinary file")

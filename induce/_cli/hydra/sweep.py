@@ -1,0 +1,58 @@
+"""A sweep: runs the jobs that its folder lacks, and ends with one table."""
+
+import hashlib
+from pathlib import Path
+
+from hydra.core.config_loader import ConfigLoader
+
+from induce._cli.hydra.jobs import Job, name_jobs
+from induce._cli.hydra.launchers import launch
+from induce._configuration.plan import Plan
+from induce._console import say
+from induce._errors import InduceError
+from induce._files import make_folder, write_json
+from induce._reporting.spreadsheet import write_csv
+from induce._reporting.sweep_results import ERROR, MANIFEST, collect
+from induce._reporting.terminal import show, sweep_table
+
+_TABLE = "results.csv"
+
+
+def sweep(plan: Plan, folder: Path, loader: ConfigLoader) -> None:
+    """Raises at the very end if any job failed."""
+    jobs = name_jobs(plan.jobs, folder)
+    pending = [job for job in jobs if not job.is_finished]
+    make_folder(folder)
+    (folder / _TABLE).unlink(missing_ok=True)
+    write_json(folder / MANIFEST, {"jobs": [_entry(job) for job in jobs]})
+    for job in pending:
+        (job.folder / ERROR).unlink(missing_ok=True)
+    if len(pending) < len(jobs):
+        say(f"Skipping {len(jobs) - len(pending)} of {len(jobs)} jobs, which finished earlier")
+    if pending:
+        say(f"Running {len(pending)} job(s) in {folder}")
+        launch(pending, plan.config, loader, _group(folder))
+    _report(folder, len(jobs))
+
+
+def _entry(job: Job) -> dict[str, object]:
+    return {"folder": job.folder.name, "label": job.label, "overrides": job.overrides}
+
+
+def _group(folder: Path) -> str:
+    """The sweep's name in wandb: the same when it is run again, and no other folder's."""
+    return f"{folder.name}-{hashlib.sha256(bytes(folder.resolve())).hexdigest()[:6]}"
+
+
+def _report(folder: Path, jobs: int) -> None:
+    results = collect(folder)
+    for failure in results.failures:
+        say(f"error: job {failure.folder.name} ({failure.label}) failed: {failure.message}")
+    if results.rows:
+        write_csv(results, folder / _TABLE)
+        show(sweep_table(results))
+        say(f"The jobs' folders and {_TABLE} are in {folder}")
+    if results.failures:
+        raise InduceError(
+            f"{len(results.failures)} of {jobs} jobs failed; to retry them, add hydra.sweep.dir={folder}"
+        )

@@ -1,0 +1,1 @@
+"""Where treebanks come from: releases of Universal Dependencies, and the synthetic demo."""

@@ -1,0 +1,124 @@
+"""Finding the treebanks of a Universal Dependencies release."""
+
+import hashlib
+import os
+import re
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from induce._console import say
+from induce._corpus.releases.download import download_release, release_folder, where_to_put
+from induce._errors import InduceError
+from induce._files import atomic_writer
+
+
+@dataclass(frozen=True)
+class Treebank:
+    name: str
+    train: Path
+    dev: Path | None
+    test: Path | None
+
+
+def find_treebanks(root: Path | None, release: str, names: str | Sequence[str]) -> list[Treebank]:
+    """The named treebanks, or for `all` each one that has a training split.
+
+    Without a `root` it is $INDUCE_UD_ROOT, or else the user's cache: the only place that gets downloads.
+    """
+    try:
+        folder = _find_release(root, release)
+        folders = {path.name.removeprefix("UD_"): path for path in sorted(folder.glob("UD_*/"))}
+        return [
+            Treebank(name, _train_file(folders[name]), *_held_out_files(folders[name]))
+            for name in _choose([names] if isinstance(names, str) else list(names), folders, folder)
+        ]
+    except OSError as error:
+        raise InduceError(f"cannot use {error.filename}: {error.strerror or error}") from error
+
+
+def find_any_split(root: Path | None, release: str | None, name: str) -> Path:
+    """A treebank's training file, or else dev or test. With no `release`, from the newest that has it."""
+    named_root = root or os.environ.get("INDUCE_UD_ROOT")
+    base = Path(named_root).expanduser() if named_root else _cache()
+    try:
+        releases = (
+            [_find_release(root, release)] if release else base.glob(f"{release_folder(base, '*').name}/")
+        )
+        oldest_first = sorted(releases, key=lambda folder: list(map(int, re.findall(r"\d+", folder.name))))
+        folders = {path.name.removeprefix("UD_"): path for one in oldest_first for path in one.glob("UD_*/")}
+        for split in ("train", "dev", "test"):
+            if name in folders and (parts := _parts(folders[name], split)):
+                return _one_file(parts, split)
+    except OSError as error:
+        raise InduceError(f"cannot use {error.filename}: {error.strerror or error}") from error
+    others = ", ".join(sorted(folders.keys() - {name}))
+    advice = f"choose from {others}" if others else "set INDUCE_UD_ROOT, or name a release of UD"
+    raise InduceError(f"{name!r} is neither a file nor a treebank in {base}; {advice}")
+
+
+def _find_release(root: Path | None, release: str) -> Path:
+    named_root = root or os.environ.get("INDUCE_UD_ROOT")
+    folder = release_folder(Path(named_root).expanduser() if named_root else _cache(), release)
+    if not folder.is_dir():
+        if named_root:
+            raise InduceError(f"UD {release} is not in {folder.parent}. {where_to_put(folder)}")
+        download_release(folder.parent, release)
+    return folder
+
+
+def _choose(names: list[str], folders: dict[str, Path], release: Path) -> list[str]:
+    trainable = [name for name, folder in folders.items() if _parts(folder, "train")]
+    if not trainable:
+        raise InduceError(f"{release} holds no training file such as UD_Irish/ga-ud-train.conllu")
+    if names == ["all"]:
+        return trainable
+    choices = f"choose all, or from {', '.join(trainable)}"
+    if not names:
+        raise InduceError(f"the list of treebanks is empty; {choices}")
+    for name in names:
+        if name not in folders:
+            raise InduceError(f"{release} has no treebank {name!r}; {choices}")
+        if name not in trainable:
+            raise InduceError(f"{folders[name]} has no training split; {choices}")
+    return list(dict.fromkeys(names))
+
+
+def _parts(folder: Path, split: str) -> list[Path]:
+    # Hidden files are what macOS leaves beside the real ones.
+    return sorted(folder.glob(f"[!.]*-ud-{split}*.conllu"))
+
+
+def _train_file(folder: Path) -> Path:
+    return _one_file(_parts(folder, "train"), "train")
+
+
+def _held_out_files(folder: Path) -> tuple[Path | None, Path | None]:
+    dev, test = _parts(folder, "dev"), _parts(folder, "test")
+    return _one_file(dev, "dev") if dev else None, _one_file(test, "test") if test else None
+
+
+def _one_file(parts: list[Path], split: str) -> Path:
+    """A split's file. Parts, as large treebanks have, are joined in the cache: the root may be read-only."""
+    whole = [part for part in parts if part.name.endswith(f"-ud-{split}.conllu")]
+    if len(parts) == 1 or len(whole) == 1:
+        return (whole or parts)[0]
+    versions = [(str(part.resolve()), part.stat().st_size, part.stat().st_mtime_ns) for part in parts]
+    digest = hashlib.sha256(repr(versions).encode()).hexdigest()[:16]
+    joined = _cache() / "joined" / f"{parts[0].parent.name}-{split}-{digest}.conllu"
+    if not joined.exists():
+        say(f"Joining {', '.join(part.name for part in parts)} into {joined}")
+        joined.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_writer(joined, binary=True) as output:
+            for part in parts:
+                with part.open("rb") as stream:
+                    shutil.copyfileobj(stream, output)
+                output.write(b"\n\n")  # A part may end without its blank line.
+    return joined
+
+
+def _cache() -> Path:
+    return user_cache_path("induce", appauthor=False)

@@ -1,0 +1,104 @@
+"""From bytes to numbered lines: encodings, byte-order marks and line ends."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from induce._corpus.text import limits
+from induce._corpus.text.encoding_names import known_encoding
+from induce._errors import InduceError
+
+Lines = Iterator[tuple[int, str]]  # Each with its number, counted from 1, and without its line end.
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_WIDE_ENCODINGS = ("UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE")
+_MARK = "\ufeff"
+_MARKS_AT_LINE_STARTS = re.compile(f"^{_MARK}+", re.MULTILINE)  # Joined files have them in the middle too.
+_PRINTABLE_ASCII = re.compile(r"[\t\n\r -~]")
+_LEAST_ASCII_SHARE = 1 / 8  # Tags and separators are ASCII in any language.
+
+# Bad bytes become a surrogate, which no text holds, so that their line can be named.
+_MARK_BAD_BYTES = "induce.mark"
+codecs.register_error(_MARK_BAD_BYTES, lambda error: ("\udc80", error.end))
+
+
+def decode_lines(pieces: Iterator[bytes], encoding: str | None, source: str) -> Lines:
+    """Only LF, CRLF and CR end a line: U+2028 and U+0085 occur inside words."""
+    start = next(pieces)
+    batches = _batches(chain([start], pieces), _choose_encoding(start, encoding), source)
+    return enumerate(chain.from_iterable(batches), 1)
+
+
+def _choose_encoding(start: bytes, named: str | None) -> str:
+    """What the file itself shows comes first, since one option serves all the files of a command."""
+    if named is not None:
+        try:
+            known_encoding(named)
+        except ValueError as error:
+            raise InduceError(str(error)) from None
+    for encoding in ("UTF-8", *_WIDE_ENCODINGS):
+        if start.startswith(_MARK.encode(encoding)):
+            return encoding
+    if b"\0" in start:
+        widest = max(_WIDE_ENCODINGS, key=lambda encoding: _ascii_share(start, encoding))
+        if _ascii_share(start, widest) >= _LEAST_ASCII_SHARE:
+            return widest
+    return named or "UTF-8"
+
+
+def _ascii_share(start: bytes, encoding: str) -> float:
+    try:
+        text = codecs.getincrementaldecoder(encoding)().decode(start)  # It may end inside a character.
+    except UnicodeDecodeError:
+        return 0
+    return 0 if not text or "\0" in text else len(_PRINTABLE_ASCII.findall(text)) / len(text)
+
+
+def _batches(pieces: Iterator[bytes], encoding: str, source: str) -> Iterator[list[str]]:
+    unfinished, count = "", 0
+    for text in _texts(pieces, encoding, source):
+        text = unfinished + text
+        if _MARK in text:
+            text = _MARKS_AT_LINE_STARTS.sub("", text)
+        lines = text.split("\n")
+        if "\0" in text or len(text) > limits.LINE_CHARACTERS or not _is_text(text):
+            for index, line in enumerate(lines):
+                if fault := _fault(line, encoding, binary="\0" in text):
+                    yield lines[:index]
+                    raise InduceError(f"{source}, line {count + index + 1}: {fault}")
+        unfinished = lines.pop()
+        count += len(lines)
+        yield lines
+    yield [unfinished]
+
+
+def _texts(pieces: Iterator[bytes], encoding: str, source: str) -> Iterator[str]:
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(_MARK_BAD_BYTES), True)
+    try:
+        yield from map(decoder.decode, pieces)
+        yield decoder.decode(b"", final=True)
+    except UnicodeError as error:  # Some codecs refuse a file as a whole.
+        raise InduceError(f"{source} is not {encoding} text: {error}") from None
+
+
+def _is_text(text: str) -> bool:
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
+def _fault(line: str, encoding: str, binary: bool) -> str | None:
+    if "\0" in line or not _is_text(line):
+        if binary:
+            return "binary data, not text; of archives, only one file in gzip, xz or bzip2 can be read"
+        return (
+            f"not {encoding} text; name its encoding, as in --encoding cp1252, "
+            "or data.encoding=cp1252 for training"
+        )
+    if len(line) > limits.LINE_CHARACTERS:
+        return f"the line is longer than the limit of {limits.LINE_CHARACTERS:,} characters"
+    return None

@@ -1,0 +1,1 @@
+"""From a flat vector of weights to a grammar's tables: by features, or by a network."""

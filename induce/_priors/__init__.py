@@ -1,0 +1,1 @@
+"""What weighs a tree besides the grammar."""

@@ -1,0 +1,86 @@
+"""What may be assumed about trees. Constraints multiply into the grammar's weights."""
+
+from collections.abc import Collection
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import StrictBool, model_validator
+
+from induce._chart.bound import Bound
+from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Constrained
+from induce._corpus.corpus import Corpus
+from induce._corpus.tags import NOUNS, SYNONYMS, VERBS
+from induce._priors.head_rules import HeadRules
+from induce._settings import Count, NonNegative, Settings
+
+# The tags that may be the root: the first set of which the sentence has a word, or else any.
+_ROOT_PREFERENCES = {"none": [], "verb_or_noun": [VERBS | NOUNS], "verb_otherwise_noun": [VERBS, NOUNS]}
+
+
+class Constraints(Settings):
+    depth: Count | None = None
+    relaxation: Count = 1
+    depth_rule: Literal["oracle", "published"] = "oracle"
+    root: Literal["none", "verb_or_noun", "verb_otherwise_noun"] = "none"
+    function_words: tuple[str, ...] = ()
+    must_have_dependent: tuple[str, ...] = ()
+    length_bias: NonNegative = 0
+    max_arc_length: Count | None = None
+    # The soft biases of `prior.py`.
+    head_rules: HeadRules | None = None
+    rule_strength: NonNegative = 1
+    punctuation_bias: NonNegative = 0
+    first_verb_bias: NonNegative = 0
+    side_bias: NonNegative = 0
+    closed_class_bias: NonNegative = 0
+    reducibility_bias: NonNegative = 0
+    when_parsing: StrictBool = False
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if both := sorted(with_synonyms(self.function_words) & set(self.must_have_dependent)):
+            raise ValueError(f"{both[0]} must have a dependent, so take it out of constraints.function_words")
+        return self
+
+    def for_parsing(self) -> Self:
+        """Without whatever could leave a sentence with no tree. The bound only costs accuracy there."""
+        function_words = tuple(tag for tag in self.function_words if tag not in VERBS | NOUNS)
+        lifted = {"depth": None, "max_arc_length": None, "must_have_dependent": ()}
+        return self.model_copy(update=lifted | {"function_words": function_words})
+
+    def apply(self, corpus: Corpus) -> Constrained:
+        """All but the soft biases, which need statistics of the training data."""
+        arc_lengths = np.arange(corpus.lengths.max(initial=1))
+        distance = -self.length_bias * np.maximum(arc_lengths - 1.0, 0)
+        if self.max_arc_length is not None:
+            distance[arc_lengths > self.max_arc_length] = -np.inf
+        bound = Bound(self.depth, self.relaxation, self.depth_rule)
+        return Constrained(corpus, self._roles(corpus), distance, bound)
+
+    def _roles(self, corpus: Corpus) -> np.ndarray:
+        is_function_word = has_tag(corpus, self.function_words)
+        not_head = is_function_word & _sentence_has(corpus, ~is_function_word)
+        not_root = np.zeros(len(corpus.tags), bool)
+        for tags in reversed(_ROOT_PREFERENCES[self.root]):
+            preferred = has_tag(corpus, tags)
+            not_root = np.where(_sentence_has(corpus, preferred), ~preferred, not_root)
+        roles = np.zeros(len(corpus.tags), np.uint8)
+        roles[not_root] |= NOT_ROOT
+        roles[not_head] |= NOT_HEAD
+        roles[has_tag(corpus, self.must_have_dependent)] |= NOT_LEAF
+        return roles
+
+
+def with_synonyms(tags: Collection[str]) -> set[str]:
+    return {*tags, *(SYNONYMS.get(tag, tag) for tag in tags)}
+
+
+def has_tag(corpus: Corpus, tags: Collection[str]) -> np.ndarray:
+    """[tokens]"""
+    wanted = with_synonyms(tags)
+    return np.array([name in wanted for name in corpus.tag_names])[corpus.tags]
+
+
+def _sentence_has(corpus: Corpus, marked: np.ndarray) -> np.ndarray:
+    """[tokens] whether any word of the same sentence is `marked`."""
+    return np.repeat(np.logical_or.reduceat(marked, corpus.offsets[:-1]), corpus.lengths)

@@ -1,0 +1,91 @@
+"""Short names for sets of settings, made from what differs among them."""
+
+import hashlib
+import json
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from typing import Any
+
+Flat = dict[str, Any]  # By dotted key.
+
+# Values that switch something off, and go without saying.
+_OFF: Flat = {
+    "constraints.max_arc_length": None,
+    "constraints.head_rules": None,
+    "constraints.when_parsing": False,
+    "model.start": "uniform",
+    "model.words": 0,
+    "model.feats": [],
+}
+_PART_OF_A_BOUND = ("constraints.relaxation", "constraints.depth_rule")
+_IGNORE_CONSTRAINTS = ("beam_parser", "reducibility", "spectral")
+_FIRST = ("model.name", "constraints.root")
+
+
+def flatten(settings: dict[str, Any], without: Collection[str] = (), prefix: str = "") -> Flat:
+    flat: Flat = {}
+    for name, value in settings.items():
+        if (key := prefix + name) not in without:
+            flat |= flatten(value, without, f"{key}.") if isinstance(value, dict) else {key: value}
+    return flat
+
+
+def labels(settings: Sequence[Flat]) -> list[str]:
+    """Settings that differ get labels that differ. A lone label is the model's name."""
+    keys = dict.fromkeys(key for each in settings for key in (*_FIRST, *each))
+    varied = [key for key in keys if _varies(key, settings)]
+    names = _short_names(varied)
+
+    def label(flat: Flat, brief: bool) -> str:
+        shown = [key for key in varied if key in flat]
+        shown = [key for key in shown if not (brief and _is_idle(key, flat))] or shown
+        return " ".join(f"{names[key]}={_text(flat[key])}" for key in shown) or flat.get("model.name", "run")
+
+    brief = Counter(label(flat, brief=True) for flat in settings)
+    return [label(flat, brief=brief[label(flat, brief=True)] == 1) for flat in settings]
+
+
+def _varies(key: str, settings: Sequence[Flat]) -> bool:
+    """A model that ignores the constraints switches them all off, and its name says as much."""
+    values = defaultdict(set)
+    for flat in settings:
+        if key in flat:
+            model = flat.get("model.name")
+            is_apart = key.startswith("constraints.") and model in _IGNORE_CONSTRAINTS
+            values[model if is_apart else None].add(_text(flat[key]))
+    return any(len(each) > 1 for each in values.values())
+
+
+def _is_idle(key: str, flat: Flat) -> bool:
+    if key in _PART_OF_A_BOUND:
+        return flat.get("constraints.depth") is None
+    if key == "constraints.rule_strength":
+        return not flat.get("constraints.head_rules")
+    if key.endswith("_bias"):
+        return flat[key] == 0
+    return key in _OFF and flat[key] == _OFF[key]
+
+
+def _short_names(keys: list[str]) -> dict[str, str]:
+    last = {key: key.removesuffix(".name").rpartition(".")[2] for key in keys}
+    uses = Counter(last.values())
+    return {key: name if uses[name] == 1 else key for key, name in last.items()}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list) and any(isinstance(each, dict) for each in value):
+        return _short_name(value)
+    if isinstance(value, list):
+        return f"[{','.join(map(_text, value))}]"
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _short_name(groups: list[Any]) -> str:
+    """For head rules, or an ensemble's members: their number, and a hash that tells them from others."""
+    from induce._priors.head_rules import are_the_universal_rules
+
+    if are_the_universal_rules(groups):
+        return "universal"
+    return f"{len(groups)}#{hashlib.sha256(json.dumps(groups, sort_keys=True).encode()).hexdigest()[:6]}"

@@ -1,0 +1,121 @@
+"""The results in a run's or a sweep's folder, arranged as settings against treebanks."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean, stdev
+from typing import Any, NamedTuple
+
+from induce._errors import InduceError
+from induce._files import read_json
+from induce._reporting.setting_labels import Flat, flatten, labels
+
+RESULTS, MANIFEST, ERROR = "results.json", "sweep.json", "error.txt"
+
+_FILE_KEYS = ("data.train", "data.dev", "data.test")
+_WITHIN_A_ROW = ("seed", "data.treebanks", "wandb", "checkpoint", "resume")
+
+
+class Cell(NamedTuple):
+    seed: int
+    folder: Path  # The treebank's own, with model/ and test.conllu.
+    results: dict[str, Any]  # Its entry in results.json.
+
+
+class Failure(NamedTuple):
+    label: str
+    folder: Path
+    message: str
+
+
+class Score(NamedTuple):
+    mean: float
+    spread: float | None  # The sample standard deviation over seeds, if there are several.
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    settings: Flat
+    cells: dict[str, list[Cell]]
+
+    def score(self, *treebanks: str, split: str = "test") -> Score | None:
+        """UAS averaged over the treebanks, for the seeds that were scored on them all."""
+        scored = [
+            {
+                cell.seed: cell.results[split]["uas"]
+                for cell in self.cells.get(name, [])
+                if split in cell.results
+            }
+            for name in treebanks
+        ]
+        seeds = [seed for seed in scored[0] if all(seed in each for each in scored)] if scored else []
+        means = [fmean(each[seed] for each in scored) for seed in seeds]
+        return Score(fmean(means), stdev(means) if len(means) > 1 else None) if means else None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    treebanks: list[str]
+    rows: list[Row]
+    failures: list[Failure]
+
+
+def collect(folder: Path) -> Sweep:
+    """Of a folder that was swept several times, only the jobs of the last sweep."""
+    finished, failures = {}, []
+    try:
+        for label, job in _jobs(folder):
+            if (job / RESULTS).exists():
+                finished[job] = read_json(job / RESULTS)
+            else:
+                failures.append(Failure(label, job, failure_message(job)))
+        rows = _rows(finished)
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InduceError(f"{folder} holds results that this version did not write ({error!r})") from error
+    return Sweep(list(dict.fromkeys(name for row in rows for name in row.cells)), rows, failures)
+
+
+def marked(label: str, row: Row) -> str:
+    return label + " (supervised)" * any(cells[0].results["supervised"] for cells in row.cells.values())
+
+
+def failure_message(job: Path) -> str:
+    """For a job that left no results."""
+    path = job / ERROR
+    text = path.read_text("utf-8", "replace") if path.is_file() else ""
+    return text.partition("\n")[0] or "it did not finish"
+
+
+def _jobs(folder: Path) -> list[tuple[str, Path]]:
+    written = [path for path in (folder / MANIFEST, folder / RESULTS) if path.is_file()]
+    if not written:
+        raise InduceError(
+            f"{folder} is not the folder of a run or a sweep: it has no {RESULTS} or {MANIFEST}"
+        )
+    if max(written, key=lambda path: path.stat().st_mtime_ns).name == RESULTS:
+        return [("", folder)]
+    return [(job["label"], folder / job["folder"]) for job in read_json(folder / MANIFEST)["jobs"]]
+
+
+def _rows(finished: dict[Path, Any]) -> list[Row]:
+    settings = {job: flatten(results["settings"], _WITHIN_A_ROW) for job, results in finished.items()}
+    for key in _FILE_KEYS:
+        # A file tells rows apart only where the treebank's name does not settle it.
+        pairs = {(name, settings[job].get(key)) for job in finished for name in finished[job]["treebanks"]}
+        if len(pairs) == len(dict(pairs)):
+            for each in settings.values():
+                each.pop(key, None)
+    rows: dict[str, tuple[Flat, dict[str, dict[int, Cell]]]] = {}
+    for job, results in finished.items():
+        identity, seed = json.dumps(settings[job], sort_keys=True), results["settings"]["seed"]
+        _, cells = rows.setdefault(identity, (settings[job], defaultdict(dict)))
+        for name, entry in results["treebanks"].items():
+            cells[name][seed] = Cell(seed, job / name, entry)
+    return [
+        Row(label, flat, {name: [seeds[seed] for seed in sorted(seeds)] for name, seeds in cells.items()})
+        for label, (flat, cells) in zip(
+            labels([flat for flat, _ in rows.values()]), rows.values(), strict=True
+        )
+    ]

@@ -1,0 +1,1 @@
+"""Tags for data that has no universal ones."""

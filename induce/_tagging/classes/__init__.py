@@ -1,0 +1,1 @@
+"""Word classes, induced from plain text."""

@@ -1,0 +1,50 @@
+"""Induced word classes, which stand in for tags. `clustering.py` finds them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from induce._corpus.tags import PUNCTUATION, is_written_as_punctuation
+
+LONGEST_SUFFIX = 4
+
+
+@dataclass(frozen=True, eq=False)
+class WordClasses:
+    words: Mapping[str, str]  # By the word in lower case.
+    endings: Mapping[str, str]  # For unseen words, by `endings_of`. The empty ending is always there.
+
+    def tags(self, forms: Sequence[str]) -> list[str]:
+        return list(map(self.tag, forms))
+
+    def tag(self, form: str) -> str:
+        if known := self.words.get(form.lower()):
+            return known
+        if is_written_as_punctuation(form):
+            return PUNCTUATION
+        return next(self.endings[ending] for ending in endings_of(form) if ending in self.endings)
+
+    def saved(self) -> dict[str, Any]:
+        return {"words": dict(self.words), "endings": dict(self.endings)}
+
+    @classmethod
+    def restore(cls, saved: dict[str, Any]) -> Self:
+        tables = saved["words"], saved["endings"]
+        for table in tables:
+            if not isinstance(table, dict) or not all(isinstance(name, str) for name in table.values()):
+                raise ValueError("its word classes are not tables of names")
+        if "" not in saved["endings"]:
+            raise ValueError("its word classes have none for an unseen word")
+        return cls(*tables)
+
+
+def shape_of(form: str) -> str:
+    return "9" if any(map(str.isdigit, form)) else "A" if form[:1].isupper() else "a"
+
+
+def endings_of(form: str) -> Iterator[str]:
+    """The word's shape with each of its suffixes, longest first, then the shape alone, then nothing."""
+    shape, word = shape_of(form), form.lower()
+    for length in range(min(LONGEST_SUFFIX, len(word)), -1, -1):
+        yield f"{shape}-{word[len(word) - length :]}"
+    yield ""

@@ -1,0 +1,58 @@
+"""The treebanks with universal tags that a mapping is learned from."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from induce._corpus.formats.reading import read_sentences, source_name
+from induce._corpus.releases.treebanks import find_any_split
+from induce._corpus.sentence import FORM, UPOS
+from induce._corpus.tags import are_universal, cleaned
+from induce._corpus.text.unpacking import corpus_name
+from induce._errors import InduceError
+from induce._tagging.mapping.file import ud2_name
+from induce._tagging.mapping.statistics import Tagged
+from induce._tagging.mapping.typology import estimate_typology
+
+_MOST_TOKENS = 50_000  # Bigrams of 17 tags have settled by then.
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    path: Path
+    sentences: list[Tagged] = field(repr=False)  # With UD 2's tags.
+    typology: dict[str, str]  # Empty without trees.
+
+
+def read_sources(
+    names_or_files: Sequence[str | Path] | str,
+    root: Path | None = None,
+    release: str | None = None,
+    encoding: str | None = None,
+) -> list[Source]:
+    """Each source is a file, or the name of a treebank under `root`, in the newest release that has it."""
+    sources = []
+    for given in dict.fromkeys(
+        map(str, [names_or_files] if isinstance(names_or_files, str) else names_or_files)
+    ):
+        path = Path(given)
+        # A folder that happens to have a treebank's name, such as a run's, is not meant.
+        if given == "-" or path.suffix or path.name != given or (path.exists() and not path.is_dir()):
+            sources.append(_read_source(corpus_name(path), path.expanduser(), encoding))
+        else:
+            sources.append(_read_source(given, find_any_split(root, release, given), None))
+    return sources
+
+
+def _read_source(name: str, path: Path, encoding: str | None) -> Source:
+    sentences, tokens = [], 0
+    for sentence in read_sentences(path, encoding):
+        sentences.append(sentence)
+        if (tokens := tokens + len(sentence)) >= _MOST_TOKENS:
+            break
+    if not are_universal(Counter(cleaned(row[UPOS]) for sentence in sentences for row in sentence.rows)):
+        raise InduceError(f"{source_name(path)}: a source needs universal tags in its UPOS column")
+    tagged = [[(row[FORM], ud2_name(row[UPOS]) or "X") for row in sentence.rows] for sentence in sentences]
+    return Source(name, path, tagged, estimate_typology(sentences))

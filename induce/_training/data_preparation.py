@@ -1,0 +1,82 @@
+"""From a file to what a learner reads. Without universal tags it gets word classes, a mapping, or both."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from induce._console import say
+from induce._corpus.file_cache import remembered
+from induce._corpus.formats.reading import read_sentences, source_name
+from induce._corpus.sentence import Sentence
+from induce._corpus.tags import NO_TAG, PUNCTUATION, Tagging
+from induce._corpus.words import are_untagged, own_column, split_opening
+from induce._models.task import TrainingData
+from induce._priors.constraints import Constraints
+from induce._tagging.classes.word_classes import WordClasses
+from induce._tagging.mapping.file import read_mapping
+from induce._tagging.mapping.learning import Learned, learn_mapping
+from induce._tagging.mapping.sources import read_sources
+from induce._training.checks import changes_for_classes
+from induce._training.settings import DataSettings
+
+
+class Prepared(NamedTuple):
+    data: TrainingData
+    learned: Learned | None  # The mapping, if it came from data.sources.
+
+
+def suited_constraints(constraints: Constraints, data: TrainingData) -> Constraints:
+    """Word classes that are not mapped cannot meet constraints on universal tags."""
+    if data.tagging.classes is None or data.tagging.mapping is not None:
+        return constraints
+    return Constraints(**dict(constraints) | changes_for_classes(constraints, data.corpus))
+
+
+def prepare_data(path: Path, data: DataSettings, seed: int, held: list[Sentence] | None = None) -> Prepared:
+    """The same data and seed give the same result, so a resumed run simply does this again.
+
+    Sentences that are `held` in memory take the place of the file.
+    """
+    mapping = read_mapping(data.mapping) if data.mapping else None
+    sources = read_sources(data.sources, data.root, data.release, data.encoding) if data.sources else None
+    opening, rest = split_opening(held or read_sentences(path, data.encoding))
+    is_piped = held is not None or str(path) == "-" or not path.is_file()
+    is_untagged = are_untagged(opening)
+    needs_classes = is_untagged or data.tags == "induced"
+    sentences: Iterable[Sentence] = held or chain(opening, rest)
+    if is_piped and (needs_classes or sources):
+        sentences = list(sentences)
+
+    tagging, learned = Tagging("xpos" if data.tags == "xpos" else "upos", data.punctuation), None
+    if needs_classes:
+        cause = "has no tags" if is_untagged else "is read without its tags"
+        say(f"{source_name(path)} {cause}, so up to {data.classes} word classes are induced from its text")
+        if is_piped:
+            classes = _classes(sentences, data.classes, seed)
+        else:
+            classes = remembered(_classes_of_file, path, data.encoding, data.classes, seed)
+        tagging = replace(tagging, classes=classes)
+    if sources:
+        own = replace(tagging, column=own_column(opening))
+        tokens = (zip(each.forms, own.own_tags(each), strict=True) for each in sentences)
+        tagged = ([(form, tag) for form, tag in each if tag not in NO_TAG] for each in tokens)
+        marks = (PUNCTUATION,) if needs_classes else data.punctuation
+        learned = learn_mapping(tagged, sources, seed=seed, punctuation=marks)
+        say(f"Learned a mapping of {len(learned.mapping)} tags to UPOS from {learned.source}")
+        mapping = learned.mapping
+    if mapping is not None:
+        tagging = tagging.with_mapping(mapping)
+    kept = sentences if is_piped else None
+    return Prepared(TrainingData(path, tagging, data.max_train_length, data.encoding, kept), learned)
+
+
+def _classes_of_file(path: Path, encoding: str | None, count: int, seed: int) -> WordClasses:
+    return _classes(read_sentences(path, encoding), count, seed)
+
+
+def _classes(sentences: Iterable[Sentence], count: int, seed: int) -> WordClasses:
+    from induce._tagging.classes.clustering import induce_classes
+
+    return induce_classes((sentence.forms for sentence in sentences), count, seed)

@@ -1,0 +1,1 @@
+"""Sharing one run among processes."""

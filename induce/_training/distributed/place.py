@@ -1,0 +1,72 @@
+"""This process's place among those that torchrun started, and its share of the machine."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple, Self
+
+from induce._chart.engines import Engine, available_cores, choose_engine
+from induce._errors import InduceError
+
+_JOBS_AT_ONCE = ContextVar("jobs_at_once", default=1)
+
+
+@contextmanager
+def sharing_cores(jobs: int) -> Iterator[None]:
+    """Within the block, this process is one of so many jobs that a sweep runs at once on this machine."""
+    token = _JOBS_AT_ONCE.set(jobs)
+    try:
+        yield
+    finally:
+        _JOBS_AT_ONCE.reset(token)
+
+
+class Place(NamedTuple):
+    rank: int = 0
+    size: int = 1
+    local_rank: int = 0  # The same two, among the processes of this machine.
+    local_size: int = 1
+
+    @classmethod
+    def here(cls) -> Self:
+        if not {"RANK", "WORLD_SIZE", "MASTER_ADDR"} <= os.environ.keys():
+            return cls()
+        names = ("RANK", "WORLD_SIZE", "LOCAL_RANK", "LOCAL_WORLD_SIZE")
+        values = [os.environ.get(name, str(alone)) for name, alone in zip(names, cls(), strict=True)]
+        if all(value.isdecimal() for value in values):
+            place = cls(*map(int, values))
+            if place.rank < place.size and place.local_size:
+                return place
+        found = ", ".join(f"{name}={value}" for name, value in zip(names, values, strict=True))
+        raise InduceError(
+            f"the environment has {found}, which is no place in a group; leave them to torchrun"
+        )
+
+    def device(self, asked: str) -> str:
+        """Each process of a machine takes the GPU with its own number."""
+        if asked.startswith("cuda:") and self.local_size > 1:
+            raise InduceError(
+                f"device={asked} would put {self.local_size} processes on one GPU; "
+                "use device=cuda, and choose the GPUs with CUDA_VISIBLE_DEVICES"
+            )
+        return f"cuda:{self.local_rank}" if asked == "cuda" and self.size > 1 else asked
+
+    def threads(self, asked: int | None) -> int:
+        return asked or max(1, available_cores() // (self.local_size * _JOBS_AT_ONCE.get()))
+
+
+class Resources(NamedTuple):
+    """The settings of these names, which say what a process computes on."""
+
+    engine: str
+    device: str
+    threads: int | None
+    memory_budget: int
+
+    def local_engine(self) -> Engine:
+        """The engine for this process's own work."""
+        place = Place.here()
+        return choose_engine(
+            self.engine, place.device(self.device), place.threads(self.threads), self.memory_budget
+        )

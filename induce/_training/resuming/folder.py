@@ -1,0 +1,81 @@
+"""A folder holds one run, and one process writes to it."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from induce._console import say, warn
+from induce._errors import InduceError
+from induce._evaluation.record import RECORD_FILE
+from induce._files import make_folder
+from induce._training.resuming.checkpoints import CHECKPOINT, FINISHED
+from induce._training.resuming.provenance import RUN, Provenance
+
+MAPPING_FILE = "mapping.tsv"
+# Files are moved in this order: whatever vouches for others goes before them, and the settings last.
+_SUMMARIES = ("results.json", "report.html")
+_OF_A_TREEBANK = (FINISHED, CHECKPOINT, "model/*", "history.json", "test.conllu", RECORD_FILE, MAPPING_FILE)
+_SETTINGS = (".hydra/*", RUN)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Makes the folder. The lock ends with its process, however that ends. Blocks may be nested."""
+    make_folder(folder)
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(folder.resolve() / ".lock", is_singleton=True).acquire(timeout=0))
+        except Timeout:
+            raise InduceError(f"another run is writing to {folder}") from None
+        except NotImplementedError:
+            warn(f"{folder} cannot be locked, so start no other run in it")
+        except OSError as error:
+            raise InduceError(f"cannot write to {folder}: {error.strerror}") from error
+        yield
+
+
+@contextmanager
+def starting_afresh(settings: dict[str, Any], folder: Path) -> Iterator[None]:
+    """Moves any earlier run to a subfolder, and back again if this one fails with nothing to show."""
+    with locked(folder):
+        # A corrected mapping may lie in the very folder that is used again.
+        mapping = settings["data"]["mapping"] and Path(settings["data"]["mapping"]).resolve()
+        work = [path for path in _work(folder) if path.resolve() != mapping]
+        earlier = [*work, *_matches(folder, _SETTINGS)] if work else []
+        aside = next(path for n in count(1) if not os.path.lexists(path := folder / f"earlier-{n}"))
+        moved = []
+        try:
+            for path in earlier:
+                os.renames(path, aside / path.relative_to(folder))
+                moved.append(path)
+            if moved:
+                say(f"Moved the earlier run in {folder} to {aside}")
+            Provenance.begin(settings, folder)
+            yield
+        except Exception:
+            if moved and (moved != earlier or all(path.resolve() == mapping for path in _work(folder))):
+                for path in reversed(moved):
+                    os.renames(aside / path.relative_to(folder), path)
+                say("Moved the earlier run back")
+            raise
+
+
+def _work(folder: Path) -> list[Path]:
+    """What a run has made. Files are named one by one, since the user's own may lie among them."""
+    names: set[str] = set()
+    for file, key in ((RUN, "data_sha256"), ("results.json", "treebanks")):
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            names.update(json.loads((folder / file).read_bytes())[key])
+    treebanks = [path for path in sorted(folder.iterdir()) if path.name in names]
+    inside = [path for treebank in treebanks for path in _matches(treebank, _OF_A_TREEBANK)]
+    return [*_matches(folder, _SUMMARIES), *inside]
+
+
+def _matches(folder: Path, patterns: tuple[str, ...]) -> list[Path]:
+    return [path for pattern in patterns for path in sorted(folder.glob(pattern))]

@@ -1,0 +1,117 @@
+"""What a run was started with: its settings, its data and its packages. run.json keeps them."""
+
+import hashlib
+import json
+import platform
+import secrets
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ValidationError
+
+from induce._console import warn
+from induce._corpus.releases.treebanks import Treebank
+from induce._corpus.tags import Tagging
+from induce._errors import InduceError
+from induce._files import read_json, write_json
+from induce._models.saving import saved_tagging
+
+RUN = "run.json"
+_PACKAGES = ("induce", "numpy", "numba", "llvmlite", "torch", "safetensors", "hydra-core")
+_SPLITS = ("train", "dev", "test")
+
+
+class Provenance(BaseModel):
+    id: str
+    settings: dict[str, Any]
+    working_folder: str  # Relative paths in the settings start here.
+    versions: dict[str, str]
+    data_sha256: dict[str, dict[str, str | None]] = {}  # By treebank and split. None for a pipe.
+    tagging_sha256: dict[str, str] = {}  # By treebank: its classes and mapping.
+
+    @classmethod
+    def begin(cls, settings: dict[str, Any], folder: Path) -> Self:
+        begun = cls(
+            id=secrets.token_hex(8), settings=settings, working_folder=str(Path.cwd()), versions=versions()
+        )
+        write_json(folder / RUN, begun.model_dump())
+        return begun
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        try:
+            return cls.model_validate(read_json(folder / RUN))
+        except ValidationError as error:
+            raise InduceError(f"{folder / RUN} is damaged: {error.errors()[0]['msg']}") from error
+
+    def pin_data(self, treebanks: Sequence[Treebank], mapping: Path | None, folder: Path) -> None:
+        """Records the data the first time, and from then on raises unless it is the same."""
+        shared = {"mapping": file_digest(mapping)} if mapping else {}
+        found = {each.name: _digests(each) | shared for each in treebanks}
+        if not self.data_sha256:
+            self.data_sha256 = found
+            write_json(folder / RUN, self.model_dump())
+        elif change := self._change(found, treebanks):
+            raise InduceError(f"cannot resume {folder}: {change}")
+
+    def pin_tagging(self, name: str, tagging: Tagging, folder: Path) -> None:
+        """Likewise for what was learned from the data, since a checkpoint's weights are for those tags."""
+        digest = hashlib.sha256(json.dumps(saved_tagging(tagging), sort_keys=True).encode()).hexdigest()
+        if name not in self.tagging_sha256:
+            self.tagging_sha256[name] = digest
+            write_json(folder / RUN, self.model_dump())
+        elif digest != self.tagging_sha256[name]:
+            raise InduceError(
+                f"cannot resume {folder}: the classes or the mapping of {name} come out otherwise than when "
+                "the run began; data.sources or a package has changed"
+            )
+
+    def warn_of_other_versions(self) -> None:
+        for name, now in versions().items():
+            if (before := self.versions.get(name, now)) != now:
+                warn(f"the run began with {name} {before}, not {now}, so it may differ from an unbroken one")
+
+    def _change(self, found: dict[str, dict[str, str | None]], treebanks: Sequence[Treebank]) -> str | None:
+        if found.keys() != self.data_sha256.keys():
+            key = "data.train" if self.settings["data"]["train"] else "data.treebanks"
+            return f"{key} gives {', '.join(found)}, but the run began with {', '.join(self.data_sha256)}"
+        for treebank in treebanks:
+            before, now = self.data_sha256[treebank.name], found[treebank.name]
+            if before.get("mapping") != now.get("mapping"):
+                return "data.mapping has changed since the run began"
+            for split in _SPLITS:
+                if before.get(split, "") is None:
+                    return f"data.{split} came from a pipe, so there is no telling whether it is the same"
+                if before.get(split) != now.get(split):
+                    path = getattr(treebank, split) or "no file"
+                    return f"data.{split} ({path}) has changed since the run began"
+        return None
+
+
+@cache
+def versions() -> dict[str, str]:
+    """From the packages' metadata, since importing torch takes longer than most runs."""
+    found = {"python": platform.python_version()}
+    for name in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
+
+
+def file_digest(path: Path) -> str | None:
+    """SHA-256. None for a pipe, which can be read only once."""
+    if str(path) == "-" or not path.is_file():
+        return None
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError as error:
+        raise InduceError(f"cannot read {path}: {error.strerror}") from error
+
+
+def _digests(treebank: Treebank) -> dict[str, str | None]:
+    return {split: file_digest(path) for split in _SPLITS if (path := getattr(treebank, split))}

@@ -1,0 +1,95 @@
+"""The training of one model, from its first weights to its scores."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from induce._chart.engines import Engine
+from induce._console import say
+from induce._corpus.releases.treebanks import Treebank
+from induce._errors import InduceError
+from induce._models.families import family
+from induce._models.parser import Parser
+from induce._models.task import Task, TrainingData
+from induce._training.checks import check_model
+from induce._training.data_preparation import suited_constraints
+from induce._training.divergence import WatchedEngine
+from induce._training.held_out import HeldOut
+from induce._training.history import DevSet, History, Row
+from induce._training.loop import iterate
+from induce._training.resuming.checkpoints import Checkpoints
+from induce._training.settings import RunSettings
+
+
+class Training:
+    """It writes only where it is told to, so the command and `induce.fit` share it."""
+
+    def __init__(
+        self,
+        treebank: Treebank,
+        data: TrainingData,
+        settings: RunSettings,
+        engine: Engine,
+        listener: Callable[[Row], None] = lambda _: None,
+    ) -> None:
+        self._name, self._data, self._engine, self._decoder = treebank.name, data, engine, settings.decoder
+        constraints, corpus = suited_constraints(settings.constraints, data), data.corpus
+        self._changed_constraints = None if constraints == settings.constraints else constraints
+        reading = (data.tagging, settings.data.max_test_length, data.encoding)
+        self._dev = DevSet.read(treebank.dev, *reading) if treebank.dev else None
+        self._test = HeldOut.read(treebank.test, *reading) if treebank.test else None
+        check_model(settings.model, constraints, settings.decoder, corpus, data.path)
+
+        say(f"{self._name}: training on {len(corpus):,} sentences, {len(corpus.tags):,} words")
+        task = Task(data, constraints, settings.optimizer, WatchedEngine(engine), settings.seed)
+        start = time.perf_counter()
+        try:
+            self.learner = family(dict(settings.model)["name"]).start_learning(settings.model, task)
+        except FloatingPointError as error:
+            raise InduceError(f"{self._name}: {error} before the first iteration") from error
+        self._start_seconds, self._resumed_from = time.perf_counter() - start, 0
+        self.history = History(len(corpus.tags), self._dev_uas, settings.dev_every, listener)
+
+    def complete(self, checkpoints: Checkpoints | None = None) -> Parser:
+        """Takes the iterations that the checkpoint, if any, lacks."""
+        if checkpoints:
+            checkpoints.restore(self.learner, self.history)
+        if resumed_from := len(self.history.rows):
+            say(f"{self._name}: going on from iteration {resumed_from}")
+        self._resumed_from = resumed_from
+        iterate(self.learner, self.history, checkpoints, self._name)
+        return self._parser()
+
+    def results(self, parser: Parser, test_parses: Path | None = None) -> dict[str, Any]:
+        """The treebank's entry in results.json."""
+        results = {
+            "train_sentences": len(self._data.corpus),
+            "train_tokens": len(self._data.corpus.tags),
+            "skipped_sentences": 0,
+            **self.learner.results(),
+            "iterations": len(self.history.rows),
+            "train_seconds": self._start_seconds + self.history.seconds,
+            "resumed_from_iteration": self._resumed_from,
+            "engine": self._engine.name,
+            "supervised": parser.model.supervised,
+        }
+        if self._changed_constraints:
+            results["constraints"] = self._changed_constraints.model_dump(mode="json")
+        if self._dev and (scores := self._dev.scores(parser, self._engine)):
+            results["dev"] = scores
+            self.history.end_with(scores["uas"])
+        if test := self._test:
+            engine = self._engine
+            scores = (
+                test.write_parses(parser, engine, test_parses) if test_parses else test.scores(parser, engine)
+            )
+            if scores:
+                results |= {"test": scores, "baselines": test.baselines}
+        return results
+
+    def _parser(self) -> Parser:
+        return Parser(self.learner.model(), self._data.tagging, self._decoder)
+
+    def _dev_uas(self) -> float | None:
+        return self._dev.uas(self._parser(), self._engine) if self._dev else None
