@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING
 from induce._errors import InduceError
 
 if TYPE_CHECKING:
+    from induce._api.fitting import fit
     from induce._api.trained_model import TrainedModel, load_model
     from induce._chart.distribution import LeftCornerCRF
 
-__all__ = ["InduceError", "LeftCornerCRF", "TrainedModel", "load_model"]
+__all__ = ["InduceError", "LeftCornerCRF", "TrainedModel", "fit", "load_model"]
 
 # Imported on first use, so that the file tools start without torch.
 _HOMES = {
     "LeftCornerCRF": "induce._chart.distribution",
     "TrainedModel": "induce._api.trained_model",
+    "fit": "induce._api.fitting",
     "load_model": "induce._api.trained_model",
 }
 
@@ -26,3 +28,7 @@ def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'induce' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

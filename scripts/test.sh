@@ -6,5 +6,5 @@ if [[ -n ${INDUCE_UD_ROOT:-} && $INDUCE_UD_ROOT != /* ]]; then
 fi
 CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.."
 
-scripts/setup.sh
+scripts/setup.sh dev
 exec .venv/bin/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal "$@"

@@ -1,19 +1,22 @@
-"""Saved models from Python."""
+"""Trained models from Python."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from induce._api.in_memory import Tokens, sentence_of, sentences_of
+from induce._api.parse import Parse
 from induce._chart.engines import choose_engine
+from induce._console import progress
 from induce._corpus.punctuation import attach_punctuation
-from induce._corpus.sentence import Sentence
 from induce._corpus.words import Words
 from induce._errors import InduceError
 from induce._models.parser import Parser
 from induce._models.protocol import Generative, Sample
-from induce._models.saving import load_parser
+from induce._models.saving import load_parser, save_parser
 
 _DRAWS_PER_SAMPLE = 10_000
 
@@ -24,13 +27,14 @@ def load_model(folder: str | os.PathLike[str]) -> "TrainedModel":
 
 
 class TrainedModel:
-    """What `load_model` returns. A sentence is a list of tags, and may include punctuation.
+    """What `fit` and `load_model` return. A sentence is a list of tags, and may include punctuation.
 
     For a model that was trained on plain text, it is a list of words.
     """
 
-    def __init__(self, parser: Parser) -> None:
+    def __init__(self, parser: Parser, results: dict[str, Any] | None = None) -> None:
         self._parser, self._engine = parser, choose_engine(device="cpu")
+        self.results = results  # After `fit`, the treebank's entry in results.json.
 
     def __repr__(self) -> str:
         return f"<TrainedModel: {self._parser.model.family} over {len(self.tags)} tags>"
@@ -40,16 +44,31 @@ class TrainedModel:
         """The tags of its training data. Any other backs off, with a warning."""
         return self._parser.model.tag_names
 
-    def parse(self, tags: Sequence[str], words: Sequence[str] | None = None) -> list[int]:
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes what `load_model` and `induce parse` open. The folder is made if need be."""
+        save_parser(self._parser, Path(folder).expanduser())
+
+    def parse(self, tags: Tokens, words: Sequence[str] | None = None) -> Parse:
         """Each token's head, as in CoNLL-U: counted from 1, with 0 for the root.
 
         `words` are for models that use them, and for pairing brackets and quotation marks.
         """
-        read = self._read(tags, words)
-        (heads,) = self._parser.trees([read], self._engine)
-        return attach_punctuation(read.sentence, read.positions, heads)
+        return self._parses([self._read(tags, words)])[0]
 
-    def log_probability(self, tags: Sequence[str], words: Sequence[str] | None = None) -> float:
+    def parse_many(
+        self, sentences: Iterable[Tokens], words: Iterable[Sequence[str]] | None = None
+    ) -> list[Parse]:
+        """What `parse` gives for each sentence, and far sooner."""
+        read = sentences_of(sentences, words, tags_are_words=self._reads_words)
+        parses: list[Parse] = []
+        with progress() as bar:
+            task = bar.add_task("Parsing", total=len(read))
+            for group in self._parser.groups(read):
+                parses += self._parses(group)
+                bar.advance(task, len(group))
+        return parses
+
+    def log_probability(self, tags: Tokens, words: Sequence[str] | None = None) -> float:
         """In nats, of the tags other than punctuation, summed over all their projective trees."""
         read = self._read(tags, words)
         if not read.tags:
@@ -78,21 +97,22 @@ class TrainedModel:
 
         return [draw() for _ in range(count)]
 
-    def _read(self, tags: Sequence[str], words: Sequence[str] | None) -> Words:
-        forms = tags if words is None else words
-        example = ["DET", "NOUN"] if self._parser.tagging.classes is None else ["the", "dog"]
-        for name, values in (("tags", tags), ("words", forms)):
-            if (
-                isinstance(values, str)
-                or not len(values)
-                or not all(isinstance(each, str) for each in values)
-            ):
-                raise InduceError(f"{name} must be a list of one or more strings, such as {example}")
-        if len(forms) != len(tags):
-            raise InduceError(f"there are {len(tags)} tags for {len(forms)} words")
-        rows = [
-            [str(number), form, "_", tag, tag, *"_____"]
-            for number, (form, tag) in enumerate(zip(forms, tags, strict=True), 1)
-        ]
-        ((read,),) = self._parser.groups([Sentence(rows, [], "the sentence", 1)])
+    @property
+    def _reads_words(self) -> bool:
+        return self._parser.tagging.classes is not None
+
+    def _read(self, tags: Tokens, words: Sequence[str] | None) -> Words:
+        ((read,),) = self._parser.groups([sentence_of(tags, words, tags_are_words=self._reads_words)])
         return read
+
+    def _parses(self, group: list[Words]) -> list[Parse]:
+        return [
+            Parse(
+                attach_punctuation(sentence, positions, heads),
+                sentence.forms,
+                self._parser.tagging.tags(sentence),
+            )
+            for (sentence, positions, _), heads in zip(
+                group, self._parser.trees(group, self._engine), strict=True
+            )
+        ]

@@ -43,7 +43,7 @@ def explain(fault: Any, values: dict[str, Any]) -> str:
         return reason
     if isinstance(node, list) and any(isinstance(each, dict) for each in node):  # Too long to repeat.
         return f"{key}: {reason}"
-    return f"{key} cannot be {json.dumps(node, ensure_ascii=False)}: {reason}"
+    return f"{key} cannot be {json.dumps(node, ensure_ascii=False, default=repr)}: {reason}"
 
 
 def unknown_key(path: list[str], values: Any) -> str:

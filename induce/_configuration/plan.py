@@ -91,7 +91,10 @@ def values_of(config: DictConfig) -> dict[str, Any]:
 
 
 def settings_of(config: DictConfig) -> RunSettings:
-    values = values_of(config)
+    return validated(values_of(config))
+
+
+def validated(values: dict[str, Any]) -> RunSettings:
     try:
         return RunSettings.model_validate(values)
     except ValidationError as error:

@@ -8,7 +8,6 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from induce._console import progress, warn
@@ -17,18 +16,11 @@ from induce._files import atomic_writer
 from induce._reporting.report import bounds, curves, errors, grammar, reducibility, sentences, table, verdict
 from induce._reporting.report.standings import Standings
 from induce._reporting.sweep_results import collect
+from induce._reporting.templating import TEMPLATES
 
 _OF_THE_SWEEP = (verdict, table, bounds)  # build(standings)
 # build(entries, treebank), with the best entry first
 _OF_A_TREEBANK = (grammar, reducibility, errors, sentences, curves)
-
-_TEMPLATES = Environment(
-    loader=PackageLoader(__package__),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
 
 
 def write_report(folder: Path) -> Path:
@@ -50,7 +42,7 @@ def _page(standings: Standings, folder: Path) -> str:
             entries = [entry for entry in standings.entries if name in entry.row.cells]
             sections = [_section(module, entries, name) for module in _OF_A_TREEBANK]
             treebanks.append((name, entries[0], entries[0].row.cells[name][0], sections))
-    return _TEMPLATES.get_template("page.html").render(
+    return TEMPLATES.get_template("page.html").render(
         title=folder.resolve().name,
         standings=standings,
         sections=[_section(module, standings) for module in _OF_THE_SWEEP],
@@ -65,4 +57,4 @@ def _section(module: ModuleType, *arguments: Any) -> Markup:
     except InduceError as error:
         warn(message := f"the report leaves out a section ({name}): {error}")
         return Markup('<p class="alert">{}</p>').format(message[0].upper() + message[1:])
-    return Markup(_TEMPLATES.get_template(f"{name}.html").render(values) if values else "")
+    return Markup(TEMPLATES.get_template(f"{name}.html").render(values) if values else "")

@@ -1,0 +1,63 @@
+"""Sentences that a program hands over as lists."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import Any
+
+from induce._corpus.sentence import Sentence
+from induce._corpus.text import limits
+from induce._errors import InduceError
+
+# Tags, or pairs of a word and its tag.
+Tokens = Sequence[str] | Sequence[tuple[str, str]]
+
+
+def sentence_of(tags: Any, words: Any = None, number: int = 1, *, tags_are_words: bool = False) -> Sentence:
+    """Without words, the tags stand in for them. `tags_are_words` only suits an error to plain text."""
+    example = ["the", "dog"] if tags_are_words else ["DET", "NOUN"]
+    tags = _listed(tags)
+    if words is None and tags and all(isinstance(each, tuple | list) and len(each) == 2 for each in tags):
+        words, tags = zip(*tags, strict=True)
+    forms = tags if words is None else _listed(words)
+    for name, values in (("tags", tags), ("words", forms)):
+        if not values or not all(isinstance(each, str) for each in values):
+            raise InduceError(f"{name} must be a list of one or more strings, such as {example}")
+    if len(forms) != len(tags):
+        raise InduceError(f"there are {len(tags)} tags for {len(forms)} words")
+    rows = [
+        [str(place), str(form), "_", str(tag), str(tag), *"_____"]
+        for place, (form, tag) in enumerate(zip(forms, tags, strict=True), 1)
+    ]
+    return Sentence(rows, [], "sentences", number, on_one_line=True)
+
+
+def sentences_of(tags: Any, words: Any = None, *, tags_are_words: bool = False) -> list[Sentence]:
+    """With `words` alone, the sentences are plain text."""
+    for name, given in (("sentences", tags), ("words", words)):
+        if given is not None and not _is_ordered(given):
+            raise InduceError(
+                f"{name} must be a list with a list for each sentence; got {type(given).__name__}"
+            )
+    all_words = None if words is None else list(words)
+    all_tags = (
+        [["_"] * max(len(_listed(each)), 1) for each in all_words or ()] if tags is None else list(tags)
+    )
+    if all_words is not None and len(all_words) != len(all_tags):
+        raise InduceError(f"there are tags for {len(all_tags)} sentences, and words for {len(all_words)}")
+    sentences = []
+    for index, tokens in enumerate(all_tags):
+        try:
+            forms = None if all_words is None else all_words[index]
+            sentences.append(sentence_of(tokens, forms, index + 1, tags_are_words=tags_are_words))
+            if len(sentences[-1]) > limits.WORDS:
+                raise InduceError(f"it has more than the limit of {limits.WORDS:,} words")
+        except InduceError as error:
+            raise InduceError(f"sentence {index + 1}: {error}") from None
+    return sentences
+
+
+def _is_ordered(values: Any) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set)
+
+
+def _listed(values: Any) -> list[Any]:
+    return list(values) if _is_ordered(values) else []

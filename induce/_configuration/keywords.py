@@ -1,0 +1,75 @@
+"""Settings from Python's keyword arguments, on top of the same YAML files that the command reads."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from induce._configuration.composer import Composer
+from induce._configuration.plan import validated, values_of
+from induce._errors import InduceError
+from induce._training.settings import RunSettings
+
+_GROUPS = ("model", "optimizer")
+
+
+def nested(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Plain values, with `{"a.b": 1}` as `{"a": {"b": 1}}`, and `model="x"` as `{"name": "x"}`."""
+    values: dict[str, Any] = {}
+    for key, value in keywords.items():
+        if key in _GROUPS and not isinstance(value, Mapping):
+            value = {"name": value}
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        _merge(values, _plain(value))
+    return values
+
+
+def settings_from(changes: dict[str, Any], experiment: str | Sequence[str] | None) -> RunSettings:
+    """`changes` are `nested`. Values never pass through Hydra's grammar, so no text needs quoting."""
+    overrides = [
+        f"{group}={_name(group, changes[group]['name'])}"
+        for group in _GROUPS
+        if "name" in changes.get(group, {})
+    ]
+    if experiment is not None:
+        names = experiment if isinstance(experiment, list | tuple) else [experiment]
+        overrides.append(f"+experiment=[{','.join(_name('experiment', name) for name in names)}]")
+    config = Composer().job(overrides)
+    if "grids" in config:
+        raise InduceError(f"the experiment {experiment} is a sweep; run it with python -m induce.train")
+    values = values_of(config)
+    own_names = {group: {"name": values[group]["name"]} for group in _GROUPS}  # adam_briefly is named adam.
+    _merge(values, changes)
+    _merge(values, own_names)
+    return validated(values)
+
+
+def _name(group: str, name: Any) -> str:
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII)) or name in (
+        "null",
+        "true",
+        "false",
+    ):
+        raise InduceError(f"there is no {group} {name!r}")
+    return name
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _merge(values: dict[str, Any], changes: dict[str, Any]) -> None:
+    for key, value in changes.items():
+        if isinstance(value, dict) and isinstance(values.get(key), dict):
+            _merge(values[key], value)
+        else:
+            values[key] = value

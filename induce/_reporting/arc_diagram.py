@@ -1,0 +1,61 @@
+"""A sentence as SVG, with its arcs above the words. The report and notebooks both show it."""
+
+import re
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from markupsafe import Markup
+from rich.cells import cell_len
+
+from induce._reporting.templating import TEMPLATES
+
+_LETTER, _GAP, _LEVEL = 7.4, 12, 13  # In pixels.
+
+
+class _Arc(NamedTuple):
+    start: float | None  # None for the root's.
+    end: float
+    height: int
+    is_shared: bool  # By both trees.
+
+
+def arc_diagram(
+    forms: Sequence[str], tags: Sequence[str], heads: Sequence[int], gold: Sequence[int] | None = None
+) -> Markup:
+    """Heads count from 1, and 0 is the root. A `gold` tree hangs below, and arcs that differ are marked."""
+    forms, tags = (list(map(_printable, texts)) for texts in (forms, tags))
+    widths = [_GAP + _LETTER * max(map(cell_len, texts)) for texts in zip(forms, tags, strict=True)]
+    centres = [round(edge - width / 2, 1) for edge, width in zip(accumulate(widths), widths, strict=True)]
+    return Markup(
+        TEMPLATES.get_template("arc_diagram.svg").render(
+            width=round(sum(widths)),
+            words=list(zip(centres, forms, tags, strict=True)),
+            predicted=_arcs(heads, gold or heads, centres),
+            gold=_arcs(gold, heads, centres) if gold else [],
+        )
+    )
+
+
+def _printable(text: str) -> str:
+    """XML cannot hold control characters or stray bytes."""
+    return re.sub("[\\x00-\\x1f\\ud800-\\udfff\\ufffe\\uffff]", "\ufffd", text)
+
+
+def _arcs(heads: Sequence[int], other_heads: Sequence[int], centres: list[float]) -> list[_Arc]:
+    """Each arc is a level above the highest that it spans, and the root's is above them all."""
+    spans = {word: sorted((word, head - 1)) for word, head in enumerate(heads) if head}
+    over_gap, levels = [0] * len(heads), {}
+    for word, (left, right) in sorted(spans.items(), key=lambda item: item[1][1] - item[1][0]):
+        levels[word] = 1 + max(over_gap[left:right], default=0)
+        over_gap[left:right] = [levels[word]] * (right - left)
+    return [
+        _Arc(
+            # An arc leaves a little to the side, clear of the arrow that points at its head.
+            centres[head - 1] + (6 if word >= head else -6) if head else None,
+            centres[word],
+            6 + _LEVEL * levels.get(word, max(over_gap) + 1),
+            head == other,
+        )
+        for word, (head, other) in enumerate(zip(heads, other_heads, strict=True))
+    ]
