@@ -130,7 +130,7 @@ def sentences_of(path):
 
 @pytest.mark.parametrize("settings", [*({"system": name} for name in SYSTEMS), {"features": "limited"}])
 def test_it_learns_its_training_trees(task, settings):
-    sentences = sentences_of(task.train)
+    sentences = sentences_of(task.data.path)
     gold = np.concatenate([words.gold_heads() for words in sentences])
     before, after = (
         np.mean(
@@ -146,7 +146,7 @@ def test_the_model_is_the_mean_of_the_weights_after_each_sentence(task, tmp_path
     heads = [3, 1, 0, 6, 6, 3, 6]
     rows = [f"{word}\ta\t_\tX\t_\t_\t{head}\t_\t_\t_\n" for word, head in enumerate(heads, 1)]
     (tmp_path / "one.conllu").write_text("".join(rows) + "\n")
-    learner, total, updates = trained(replace(task, train=tmp_path / "one.conllu"), 0, beam=1), 0, 0
+    learner, total, updates = trained(replace(task, data=replace(task.data, path=tmp_path / "one.conllu")), 0, beam=1), 0, 0
     for epoch in range(8):
         updates += learner.step(epoch)["updates"]
         total = total + learner._weights
@@ -166,7 +166,7 @@ def test_resuming_and_saving_change_nothing(task):
 
 def test_faults_are_named(task, capsys):
     with pytest.raises(InduceError, match="twice, which standard input"):
-        trained(replace(task, train=Path("-")), 0)
+        trained(replace(task, data=replace(task.data, held=task.data.sentences())), 0)
     with pytest.raises(InduceError, match=r"limited needs model\.system"):
         make_plan(
             ["model=beam_parser", "model.features=limited", "model.system=arc_eager"], False, Composer()
@@ -183,7 +183,7 @@ def test_faults_are_named(task, capsys):
     assert "warning" not in capsys.readouterr().err
     trained(replace(task, constraints=task.constraints.model_copy(update={"depth": 2})), 0)
     assert "constraints have no effect" in capsys.readouterr().err
-    replace(model, xpos_names=frozenset({"NN"})).parse(sentences_of(task.train), "viterbi", None)
+    replace(model, xpos_names=frozenset({"NN"})).parse(sentences_of(task.data.path), "viterbi", None)
     assert "XPOS tags that this input lacks" in capsys.readouterr().err
 
 
