@@ -27,13 +27,16 @@ constraints:
   depth: 1
   relaxation: 3
   depth_rule: oracle
-  root: verb_otherwise_noun
+  root: auto
   function_words: [ADP, AUX, CCONJ, CONJ, DET, PART, SCONJ]
   must_have_dependent: []
   length_bias: 0.1
   max_arc_length: null
   head_rules: universal
+  word_order: auto
   rule_strength: 1
+  grammar_weight: 0.5
+  marker_strength: 1
   punctuation_bias: 1
   first_verb_bias: 1
   side_bias: 0
@@ -42,6 +45,7 @@ constraints:
   when_parsing: true
 
 decoder: mbr
+labels: universal
 engine: auto
 device: auto
 threads: null

@@ -9,9 +9,10 @@ data:
 constraints:
   depth: 1
   relaxation: 3
-  root: verb_otherwise_noun
+  root: auto
   length_bias: 0.1
   head_rules: universal
+  word_order: auto
   punctuation_bias: 1
   first_verb_bias: 1
   side_bias: 0

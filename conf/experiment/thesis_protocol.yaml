@@ -21,6 +21,7 @@ constraints:
   length_bias: 0
   max_arc_length: null
   head_rules: null
+  word_order: null
   punctuation_bias: 0
   first_verb_bias: 0
   side_bias: 0
@@ -28,3 +29,4 @@ constraints:
   when_parsing: false
 
 decoder: viterbi
+labels: null

@@ -7,25 +7,30 @@ from induce._corpus.sentence import Sentence
 from induce._corpus.text import limits
 from induce._errors import InduceError
 
-# Tags, or pairs of a word and its tag.
-Tokens = Sequence[str] | Sequence[tuple[str, str]]
+# Tags, or for each token its word, its tag and perhaps its FEATS.
+Tokens = Sequence[str] | Sequence[tuple[str, ...]]
 
 
 def sentence_of(tags: Any, words: Any = None, number: int = 1, *, tags_are_words: bool = False) -> Sentence:
     """Without words, the tags stand in for them. `tags_are_words` only suits an error to plain text."""
     example = ["the", "dog"] if tags_are_words else ["DET", "NOUN"]
-    tags = _listed(tags)
-    if words is None and tags and all(isinstance(each, tuple | list) and len(each) == 2 for each in tags):
-        words, tags = zip(*tags, strict=True)
+    tags, feats = _listed(tags), None
+    if (
+        words is None
+        and tags
+        and all(isinstance(each, tuple | list) and len(each) in (2, 3) for each in tags)
+    ):
+        words, tags, feats = zip(*((*each, "_")[:3] for each in tags), strict=True)
     forms = tags if words is None else _listed(words)
-    for name, values in (("tags", tags), ("words", forms)):
+    feats = feats or ["_"] * len(tags)
+    for name, values in (("tags", tags), ("words", forms), ("FEATS", feats)):
         if not values or not all(isinstance(each, str) for each in values):
             raise InduceError(f"{name} must be a list of one or more strings, such as {example}")
     if len(forms) != len(tags):
         raise InduceError(f"there are {len(tags)} tags for {len(forms)} words")
     rows = [
-        [str(place), str(form), "_", str(tag), str(tag), *"_____"]
-        for place, (form, tag) in enumerate(zip(forms, tags, strict=True), 1)
+        [str(place), str(form), "_", str(tag), str(tag), str(features) or "_", *"____"]
+        for place, (form, tag, features) in enumerate(zip(forms, tags, feats, strict=True), 1)
     ]
     return Sentence(rows, [], "sentences", number, on_one_line=True)
 

@@ -11,10 +11,9 @@ from induce._api.in_memory import Tokens, sentence_of, sentences_of
 from induce._api.parse import Parse
 from induce._chart.engines import choose_engine
 from induce._console import progress
-from induce._corpus.punctuation import attach_punctuation
 from induce._corpus.words import Words
 from induce._errors import InduceError
-from induce._models.parser import Parser
+from induce._models.parser import Parser, with_punctuation
 from induce._models.protocol import Generative, Sample
 from induce._models.saving import load_parser, save_parser
 
@@ -106,13 +105,10 @@ class TrainedModel:
         return read
 
     def _parses(self, group: list[Words]) -> list[Parse]:
-        return [
-            Parse(
-                attach_punctuation(sentence, positions, heads),
-                sentence.forms,
-                self._parser.tagging.tags(sentence),
+        trees, parses = self._parser.trees(group, self._engine), []
+        for words, heads, labels in zip(group, trees, self._parser.labels(group, trees), strict=True):
+            all_heads, relations = with_punctuation(words, heads, labels)
+            parses.append(
+                Parse(all_heads, words.sentence.forms, self._parser.tagging.tags(words.sentence), relations)
             )
-            for (sentence, positions, _), heads in zip(
-                group, self._parser.trees(group, self._engine), strict=True
-            )
-        ]
+        return parses

@@ -15,8 +15,6 @@ from induce._corpus.corpus import Corpus, runs
 NOT_ROOT, NOT_HEAD, NOT_LEAF = 1, 2, 4
 ROLES = 8
 
-_CELLS_PER_BATCH = 2**18
-
 
 class Grammar(NamedTuple):
     """Log weights by tag, or anything laid out like them, such as their expected counts."""
@@ -41,16 +39,6 @@ class Grammar(NamedTuple):
 def on_exact_grid(log_weights: np.ndarray) -> np.ndarray:
     """Rounded to multiples of 2⁻³², whose sums in float64 are exact in any order."""
     return np.round(log_weights.astype(np.float64) * GRID) / GRID
-
-
-class Batch(NamedTuple):
-    """Padded log weights, laid out as in LeftCornerCRF."""
-
-    attach: np.ndarray  # [batch, head, dependent]
-    decision: np.ndarray  # [batch, word, side, has_child, action]
-    root: np.ndarray  # [batch, word]
-    leaf: np.ndarray  # [batch, word]
-    lengths: np.ndarray  # [batch]
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,50 +73,20 @@ class Constrained:
             bias = bias[runs(self.bias_starts[sentences], corpus.lengths**2)]
         return replace(self, corpus=corpus, roles=roles, bias=bias)
 
-    def by_length(self, most_cells: int | None = _CELLS_PER_BATCH) -> Iterator[np.ndarray]:
-        """The indices of the sentences, in batches of similar length with about `most_cells` arcs at most."""
-        lengths = self.corpus.lengths
-        order = np.argsort(lengths, kind="stable")
-        lengths, start = lengths[order], 0
+    def by_length(self) -> Iterator[np.ndarray]:
+        """The indices of the sentences, in groups of similar length."""
+        order = np.argsort(self.corpus.lengths, kind="stable")
+        lengths, start = self.corpus.lengths[order], 0
         while start < len(order):
-            longest = lengths[start] * 5 // 4
-            end = np.searchsorted(lengths, longest, "right")
-            if most_cells is not None:
-                end = min(end, start + 1 + most_cells // longest**2)
+            end = int(np.searchsorted(lengths, lengths[start] * 5 // 4, "right"))
             yield order[start:end]
-            start = int(end)
+            start = end
 
     def padded_tokens(self, sentences: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Token indices [batch, word], with a short sentence's last one repeated, and lengths [batch]."""
         starts = self.corpus.offsets[sentences]
         lengths = self.corpus.offsets[sentences + 1] - starts
         return starts[:, None] + np.minimum(np.arange(lengths.max()), lengths[:, None] - 1), lengths
-
-    def batch(self, grammar: Grammar, sentences: np.ndarray) -> Batch:
-        tokens, lengths = self.padded_tokens(sentences)
-        tags, places = self.corpus.tags[tokens], np.arange(tokens.shape[1])
-        offset = places - places[:, None]  # [head, dependent]
-        attach = grammar.attach[tags[:, :, None], (offset > 0).astype(int), tags[:, None, :]]
-        decision, root, leaf = grammar.by_word(tags, self.roles[tokens])
-        attach += self.distance[abs(offset)]
-        if self.bias is not None:
-            bias = self.padded_bias(sentences)
-            attach, root = attach + bias, root + bias.diagonal(axis1=1, axis2=2)
-        return Batch(attach, decision, root, leaf, lengths)
-
-    def place_squares(self, flat: np.ndarray, sentences: np.ndarray, padded: np.ndarray) -> None:
-        """Copies these sentences' [batch, head, dependent] into an array laid out like `bias`."""
-        lengths = self.corpus.offsets[sentences + 1] - self.corpus.offsets[sentences]
-        real = np.arange(padded.shape[1]) < lengths[:, None]
-        flat[runs(self.bias_starts[sentences], lengths**2)] = padded[real[:, :, None] & real[:, None, :]]
-
-    def padded_bias(self, sentences: np.ndarray) -> np.ndarray:
-        """[batch, head, dependent]"""
-        assert self.bias is not None
-        tokens, lengths = self.padded_tokens(sentences)
-        places = tokens - tokens[:, :1]
-        rows = self.bias_starts[sentences, None] + places * lengths[:, None]
-        return self.bias[rows[:, :, None] + places[:, None, :]]
 
 
 class CorpusChart(Protocol):

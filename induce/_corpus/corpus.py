@@ -1,7 +1,7 @@
 """Sentences as flat arrays: all that an unsupervised model sees of a treebank."""
 
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, count, pairwise, repeat
@@ -50,6 +50,10 @@ class Corpus:
         """[sentences]"""
         return np.diff(self.offsets)
 
+    def tag_counts(self) -> Counter[str]:
+        tokens = np.bincount(self.tags, minlength=len(self.tag_names)).tolist()
+        return Counter(dict(zip(self.tag_names, tokens, strict=True)))
+
     def select(self, indices: ArrayLike) -> Self:
         """The sentences at `indices` (or where a mask is true), in that order, with the same tag names."""
         offsets = np.concatenate([np.zeros(1, np.int64), np.cumsum(self._spans(indices)[1])])
@@ -57,6 +61,21 @@ class Corpus:
         return type(self)(
             self.tag_names, self.tags[tokens], offsets, self.details and self.details.select(tokens)
         )
+
+    def up_to(self, max_length: int | None, source: str) -> Self:
+        """The sentences of at most so many words, of which there must be some."""
+        if max_length is None or (fits := self.lengths <= max_length).all():
+            return self
+        if not fits.any():
+            raise InduceError(
+                f"{source} has no sentence of at most {max_length} words; raise data.max_train_length"
+            )
+        return self.select(fits)
+
+    def sample(self, words: int) -> Self:
+        """Evenly spaced sentences with at most about so many words."""
+        step = -(-len(self.tags) // words)
+        return self if step <= 1 else self.select(np.arange(0, len(self), step))
 
     def tokens_of(self, indices: ArrayLike) -> NDArray[np.int64]:
         """The places in `tags` of those sentences' words."""
@@ -66,6 +85,16 @@ class Corpus:
         """The tokens of head and dependent for each cell of each sentence's [head × dependent], in turn."""
         starts, lengths = (np.repeat(each, self.lengths) for each in (self.offsets[:-1], self.lengths))
         return np.repeat(np.arange(len(self.tags)), lengths), runs(starts, lengths)
+
+    def diagonal(self) -> NDArray[np.int64]:
+        """[tokens] the cell among `pairs` in which each word meets itself."""
+        sizes, places = (
+            self.lengths**2,
+            np.arange(len(self.tags)) - np.repeat(self.offsets[:-1], self.lengths),
+        )
+        return np.repeat(np.cumsum(sizes) - sizes, self.lengths) + places * np.repeat(
+            self.lengths + 1, self.lengths
+        )
 
     def _spans(self, indices: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         chosen = np.asarray(indices)
@@ -91,19 +120,16 @@ def read_corpus(sentences: Iterable[Sentence], tagging: Tagging, max_length: int
     for read in read_words(sentences, tagging, warns=True):
         source = read.sentence.source
         words = [ids[tag] for tag in read.tags]
-        if words and (max_length is None or len(words) <= max_length):
+        if words:
             tags.extend(words)
             offsets.append(len(tags))
             details.add(read)
     if not ids:
         raise InduceError(f"{source} holds nothing but punctuation")
-    if not tags:
-        raise InduceError(
-            f"{source} has no sentence of at most {max_length} words; raise data.max_train_length"
-        )
     # Files of UD 1 and UD 2 that were joined have two names for one tag.
     names = [min(name, SYNONYMS[name]) if SYNONYMS.get(name) in ids else name for name in ids]
     tag_names = tuple(sorted(set(names)))
     place = {name: index for index, name in enumerate(tag_names)}
     sorted_id = np.array([place[name] for name in names], np.int32)  # [tags]
-    return Corpus(tag_names, sorted_id[np.asarray(tags)], np.asarray(offsets, np.int64), details.build())
+    text = Corpus(tag_names, sorted_id[np.asarray(tags)], np.asarray(offsets, np.int64), details.build())
+    return text.up_to(max_length, source)

@@ -1,5 +1,6 @@
 """One sentence of a CoNLL-U file, with everything needed to write it out again."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -28,6 +29,9 @@ class Sentence:
     @property
     def forms(self) -> list[str]:
         return [row[FORM] for row in self.rows]
+
+    def labels(self, positions: Iterable[int]) -> list[str]:
+        return [self.rows[position][DEPREL].strip() for position in positions]
 
     def location(self, position: int = 0) -> str:
         """The file and line of the word at a 0-based position, to begin a message with."""

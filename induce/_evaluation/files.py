@@ -41,11 +41,12 @@ def score_files(
             trees = gold.gold_heads(), predicted.gold_heads()
             if with_punctuation:
                 tag_at = dict(zip(positions, tags, strict=True))
-                scorer.add(*trees, [tag_at.get(position, PUNCTUATION) for position in range(len(gold))])
+                positions = list(range(len(gold)))
+                tags = [tag_at.get(position, PUNCTUATION) for position in positions]
             else:
-                scorer.add(
-                    strip_punctuation(trees[0], positions), strip_punctuation(trees[1], positions), tags
-                )
+                trees = strip_punctuation(trees[0], positions), strip_punctuation(trees[1], positions)
+            scorer.add(*trees, tags)
+            scorer.add_labels(*trees, gold.labels(positions), predicted.labels(positions))
     if not scored:
         wanted = (
             "with a word that is not punctuation" if max_length is None else f"of 1 to {max_length} words"

@@ -23,10 +23,17 @@ class Sample(BaseModel):
     tags: list[str]
     gold: list[NonNegativeInt]
     predicted: list[NonNegativeInt]
+    labels: list[str] = []  # The predicted ones.
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
-        lengths = {len(self.forms), len(self.tags), len(self.gold), len(self.predicted)}
+        lengths = {
+            len(self.forms),
+            len(self.tags),
+            len(self.gold),
+            len(self.predicted),
+            len(self.labels or self.gold),
+        }
         if len(lengths) > 1 or max(self.gold + self.predicted) > len(self.forms):
             raise ValueError("its tags and heads do not fit its words")
         return self
@@ -45,19 +52,29 @@ class Record(BaseModel):
         return self
 
     @classmethod
-    def of(cls, sentences: Sequence[Words], gold: list[list[int]], predicted: list[list[int]]) -> Self:
+    def of(
+        cls,
+        sentences: Sequence[Words],
+        gold: list[list[int]],
+        predicted: list[list[int]],
+        labels: list[list[str]],
+    ) -> Self:
         # By length alone, so that every run shows the same sentences and none is picked for its parse.
         chosen = heapq.nsmallest(_SAMPLES, range(len(gold)), lambda i: abs(len(gold[i]) - _SAMPLE_LENGTH))
         return cls(
             gold_sha256=hashlib.sha256(json.dumps(gold).encode()).hexdigest(),
             words=list(map(len, gold)),
             correct=[sum(map(eq, *trees)) for trees in zip(gold, predicted, strict=True)],
-            samples=[_sample(sentences[i], gold[i], predicted[i]) for i in chosen],
+            samples=[_sample(sentences[i], gold[i], predicted[i], labels[i]) for i in chosen],
         )
 
 
-def _sample(words: Words, gold: list[int], predicted: list[int]) -> Sample:
+def _sample(words: Words, gold: list[int], predicted: list[int], labels: list[str]) -> Sample:
     forms = words.sentence.forms
     return Sample(
-        forms=[forms[at] for at in words.positions], tags=words.tags, gold=gold, predicted=predicted
+        forms=[forms[at] for at in words.positions],
+        tags=words.tags,
+        gold=gold,
+        predicted=predicted,
+        labels=labels,
     )

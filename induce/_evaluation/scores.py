@@ -36,6 +36,7 @@ class Scorer:
         self._by_tag = _Breakdown()
         self._by_length = _Breakdown()
         self._sentences = self._right_roots = self._reversed_arcs = self._grandparent_arcs = 0
+        self._right_labels, self._has_labels = 0, False
 
     def add(self, gold: Sequence[int], predicted: Sequence[int], tags: Sequence[str]) -> None:
         """Add one sentence. One with no words counts for nothing."""
@@ -58,8 +59,18 @@ class Scorer:
             self._sentences += 1
             self._right_roots += root_is_right
 
+    def add_labels(
+        self, gold: Sequence[int], predicted: Sequence[int], gold_labels: Sequence[str], labels: Sequence[str]
+    ) -> None:
+        """For a sentence that was added. Subtypes do not count."""
+        self._has_labels = self._has_labels or any(label != "_" for label in gold_labels)
+        for gold_head, head, gold_label, label in zip(gold, predicted, gold_labels, labels, strict=True):
+            self._right_labels += (
+                gold_head == head and gold_label.partition(":")[0] == label.partition(":")[0]
+            )
+
     def summary(self) -> dict[str, Any]:
-        """Percentages and counts, ready for JSON."""
+        """Percentages and counts, ready for JSON. There is no LAS unless the gold trees have labels."""
         tokens = self._by_tag.tokens.total()
         if not tokens:
             raise InduceError("there are no words to score")
@@ -67,6 +78,7 @@ class Scorer:
         undirected = directed + self._reversed_arcs
         return {
             "uas": 100 * directed / tokens,
+            **({"las": 100 * self._right_labels / tokens} if self._has_labels else {}),
             "undirected": 100 * undirected / tokens,
             "ned": 100 * (undirected + self._grandparent_arcs) / tokens,
             "root": 100 * self._right_roots / self._sentences,

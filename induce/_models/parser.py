@@ -16,6 +16,7 @@ from induce._corpus.sentence import FEATS, FORM, MISC, UPOS, XPOS, Sentence
 from induce._corpus.tags import NO_TAG, OTHER, PUNCTUATION, Tagging
 from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
+from induce._labels.protocol import UNLABELLED, Labeller
 from induce._models.known_tags import KnownTags
 from induce._models.protocol import Decoder, Model, Posterior, Probabilistic, Refined
 
@@ -29,12 +30,22 @@ class Parser:
     model: Model
     tagging: Tagging
     decoder: Decoder
+    labeller: Labeller | None = None
 
     def trees(self, sentences: Sequence[Words], engine: Engine) -> list[list[int]]:
         """The heads of each sentence's words, which count from 1. 0 is the root."""
         with_words = self._for_model(sentences)
         trees = iter(self.model.parse(with_words, self.decoder, engine) if with_words else ())
         return [next(trees) if words.tags else [] for words in sentences]
+
+    def labels(self, sentences: Sequence[Words], trees: Sequence[Sequence[int]]) -> list[list[str]]:
+        """The relation of each word in its tree."""
+        if self.labeller is None or not any(trees):
+            return [[UNLABELLED if head else "root" for head in heads] for heads in trees]
+        found = iter(
+            self.labeller.labels([words for words in sentences if words.tags], list(filter(None, trees)))
+        )
+        return [next(found) if heads else [] for heads in trees]
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
         if not isinstance(self.model, Probabilistic):
@@ -43,10 +54,13 @@ class Parser:
         found = iter(self.model.posteriors(with_words, engine) if with_words else ())
         return [next(found) if words.tags else Posterior(None, np.empty((0, 0))) for words in sentences]
 
-    def stream(self, sentences: Iterable[Sentence], engine: Engine) -> Iterator[tuple[Words, list[int]]]:
-        """Each sentence with its tree."""
+    def stream(
+        self, sentences: Iterable[Sentence], engine: Engine
+    ) -> Iterator[tuple[Words, list[int], list[str]]]:
+        """Each sentence with its heads and labels."""
         for group in self.groups(sentences):
-            yield from zip(group, self.trees(group, engine), strict=True)
+            trees = self.trees(group, engine)
+            yield from zip(group, trees, self.labels(group, trees), strict=True)
 
     def groups(self, sentences: Iterable[Sentence]) -> Iterator[list[Words]]:
         """The sentences' words, a few at a time. Warns at the end of unseen tags and missing columns."""
@@ -82,14 +96,21 @@ class Parser:
         return f"the model does not know those in {column.upper()}, so train one with data.tags={column}"
 
 
-def format_parse(words: Words, heads: Sequence[int]) -> str:
-    """The sentence as CoNLL-U, with this tree over its words and the punctuation attached to it."""
+def with_punctuation(
+    words: Words, heads: Sequence[int], labels: Sequence[str]
+) -> tuple[list[int], list[str]]:
+    """The head and the relation of every token, from those of the words."""
     all_heads = attach_punctuation(words.sentence, words.positions, heads)
     relations = ["punct"] * len(all_heads)
-    for position in words.positions:
-        relations[position] = "dep"
+    for position, label in zip(words.positions, labels, strict=True):
+        relations[position] = label
     relations[all_heads.index(0)] = "root"
-    return format_sentence(words.sentence, all_heads, relations)
+    return all_heads, relations
+
+
+def format_parse(words: Words, heads: Sequence[int], labels: Sequence[str]) -> str:
+    """The sentence as CoNLL-U, with this tree over its words and the punctuation attached to it."""
+    return format_sentence(words.sentence, *with_punctuation(words, heads, labels))
 
 
 def with_scores(words: Words, heads: Sequence[int], posterior: Posterior) -> Words:

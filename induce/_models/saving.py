@@ -9,17 +9,20 @@ from typing import Any
 
 import numpy as np
 import safetensors.numpy
+from pydantic import ValidationError
 from safetensors import SafetensorError
 
 from induce._corpus.tags import UNIVERSAL_TAGS, Tagging, cleaned
 from induce._errors import InduceError
 from induce._files import json_bytes, make_folder, write_together
+from induce._labels.by_rules import RuleLabeller
+from induce._labels.protocol import Labeller
 from induce._models.families import FAMILIES, family
 from induce._models.parser import Parser
 from induce._models.protocol import Saved, is_list_of_names
 from induce._tagging.classes.word_classes import WordClasses
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _DESCRIPTION, _WEIGHTS = "model.json", "weights.safetensors"
 
 
@@ -33,6 +36,7 @@ def save_parser(parser: Parser, folder: Path) -> None:
         "supervised": parser.model.supervised,
         "tagging": saved_tagging(parser.tagging),
         "decoder": parser.decoder,
+        "labels": parser.labeller and parser.labeller.saved(),
         "weights_sha256": hashlib.sha256(weights).hexdigest(),
         "model": description,
     }
@@ -58,7 +62,9 @@ def load_parser(folder: Path) -> Parser:
         if hashlib.sha256(weights).hexdigest() != header["weights_sha256"]:
             raise ValueError(f"{_WEIGHTS} does not match its checksum")
         model = family(header["family"]).restore(Saved(header["model"], safetensors.numpy.load(weights)))
-        return Parser(model, _tagging(header["tagging"], folder), header["decoder"])
+        return Parser(
+            model, _tagging(header["tagging"], folder), header["decoder"], _labeller(header.get("labels"))
+        )
     except OSError as error:
         raise InduceError(f"cannot read {error.filename}: {error.strerror}") from error
     except KeyError as error:
@@ -110,6 +116,14 @@ def _tagging(saved: Any, folder: Path) -> Tagging:
     except InduceError as error:
         raise ValueError(error) from error
     return tagging if mapping is None else tagging.with_mapping(mapping)
+
+
+def _labeller(saved: Any) -> Labeller | None:
+    try:
+        return None if saved is None else RuleLabeller.model_validate(saved)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise ValueError(f"its labels.{'.'.join(map(str, fault['loc']))} is wrong: {fault['msg']}") from error
 
 
 def _is_upos(tag: Any) -> bool:

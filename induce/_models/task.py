@@ -36,10 +36,16 @@ class TrainingData:
         return self.held is None or isinstance(self.held, Sequence)
 
     @cached_property
-    def corpus(self) -> Corpus:
+    def text(self) -> Corpus:
+        """The sentences of every length."""
         if self.held is not None:
-            return read_corpus(self.held, self.tagging, self.max_length)
-        return remembered(_read_corpus, self.path, self.tagging, self.max_length, self.encoding)
+            return read_corpus(self.held, self.tagging, None)
+        return remembered(_read_text, self.path, self.tagging, self.encoding)
+
+    @cached_property
+    def corpus(self) -> Corpus:
+        """Those within the length limit."""
+        return self.text.up_to(self.max_length, self.name)
 
     def sentences(self) -> Iterator[Sentence]:
         return read_sentences(self.path, self.encoding) if self.held is None else iter(self.held)
@@ -69,5 +75,5 @@ class Task:
         return self.data.corpus
 
 
-def _read_corpus(path: Path, tagging: Tagging, max_length: int | None, encoding: str | None) -> Corpus:
-    return read_corpus(read_sentences(path, encoding), tagging, max_length)
+def _read_text(path: Path, tagging: Tagging, encoding: str | None) -> Corpus:
+    return read_corpus(read_sentences(path, encoding), tagging, None)

@@ -1,33 +1,46 @@
 """What may be assumed about trees. Constraints multiply into the grammar's weights."""
 
 from collections.abc import Collection
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import StrictBool, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from induce._chart.bound import Bound
 from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Constrained
 from induce._corpus.corpus import Corpus
 from induce._corpus.tags import NOUNS, SYNONYMS, VERBS
-from induce._priors.head_rules import HeadRules
+from induce._priors.order.beliefs import Statement
+from induce._priors.rules.head_rules import HeadRules, universal_rules
 from induce._settings import Count, NonNegative, Settings
 
 # The tags that may be the root: the first set of which the sentence has a word, or else any.
 _ROOT_PREFERENCES = {"none": [], "verb_or_noun": [VERBS | NOUNS], "verb_otherwise_noun": [VERBS, NOUNS]}
+
+# Keys that only qualify another.
+QUALIFIERS = {
+    "relaxation",
+    "depth_rule",
+    "rule_strength",
+    "when_parsing",
+    "word_order",
+    "grammar_weight",
+    "marker_strength",
+}
 
 
 class Constraints(Settings):
     depth: Count | None = None
     relaxation: Count = 1
     depth_rule: Literal["oracle", "published"] = "oracle"
-    root: Literal["none", "verb_or_noun", "verb_otherwise_noun"] = "none"
+    root: Literal["none", "verb_or_noun", "verb_otherwise_noun", "auto"] = "none"
     function_words: tuple[str, ...] = ()
     must_have_dependent: tuple[str, ...] = ()
     length_bias: NonNegative = 0
     max_arc_length: Count | None = None
     # The soft biases of `prior.py`.
     head_rules: HeadRules | None = None
+    word_order: Statement = None
     rule_strength: NonNegative = 1
     punctuation_bias: NonNegative = 0
     first_verb_bias: NonNegative = 0
@@ -36,11 +49,31 @@ class Constraints(Settings):
     reducibility_bias: NonNegative = 0
     when_parsing: StrictBool = False
 
+    # These two count only where the rules follow a word order.
+    grammar_weight: Annotated[NonNegative, Field(le=10)] = 1
+    marker_strength: Annotated[NonNegative, Field(le=10)] = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pick_universal_rules(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("head_rules") == "universal":
+            return values | {"head_rules": universal_rules(values.get("word_order") is not None)}
+        return values
+
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if both := sorted(with_synonyms(self.function_words) & set(self.must_have_dependent)):
             raise ValueError(f"{both[0]} must have a dependent, so take it out of constraints.function_words")
         return self
+
+    @property
+    def follow_word_order(self) -> bool:
+        return bool(self.head_rules) and self.word_order is not None
+
+    @property
+    def are_off(self) -> bool:
+        """Whether they weigh every tree alike."""
+        return not self.model_dump(exclude_defaults=True, exclude=QUALIFIERS)
 
     def for_parsing(self) -> Self:
         """Without whatever could leave a sentence with no tree. The bound only costs accuracy there."""
@@ -60,8 +93,11 @@ class Constraints(Settings):
     def _roles(self, corpus: Corpus) -> np.ndarray:
         is_function_word = has_tag(corpus, self.function_words)
         not_head = is_function_word & _sentence_has(corpus, ~is_function_word)
+        root: str = self.root
+        if root == "auto":
+            root = "none" if any(rule.root for rule in self.head_rules or ()) else "verb_otherwise_noun"
         not_root = np.zeros(len(corpus.tags), bool)
-        for tags in reversed(_ROOT_PREFERENCES[self.root]):
+        for tags in reversed(_ROOT_PREFERENCES[root]):
             preferred = has_tag(corpus, tags)
             not_root = np.where(_sentence_has(corpus, preferred), ~preferred, not_root)
         roles = np.zeros(len(corpus.tags), np.uint8)

@@ -1,22 +1,29 @@
 """The constraints together with the cues that they need: all that weighs a tree besides the grammar."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Self
 
 import numpy as np
+from pydantic import Field
 
-from induce._chart.grammar import NOT_HEAD, Constrained
+from induce._chart.grammar import NOT_HEAD, Constrained, Grammar
 from induce._corpus.corpus import Corpus
 from induce._corpus.tags import PUNCTUATION, VERBS
 from induce._priors.arcs import Arcs
-from induce._priors.constraints import Constraints, has_tag
+from induce._priors.constraints import Constraints
 from induce._priors.cues import Cues
-from induce._priors.head_rules import Rule
+from induce._priors.markers import Markers, learn_markers, marker_weights
+from induce._priors.order.beliefs import WordOrder
+from induce._priors.order.reading import read_word_order
 from induce._priors.reducibility import Scores
+from induce._priors.rules.weights import rule_weights
+from induce._priors.tokens import Tokens
+from induce._priors.traits import Traits
 from induce._settings import Positive, Settings
 
-_ARCS_AT_ONCE = 2**17
+_ARCS_AT_ONCE = 2**19
+_LONGEST_FOR_MARKERS, _WORDS_FOR_MARKERS = 60, 100_000
 _LEAST_HALF = float(np.finfo(np.float16).min)
 
 
@@ -24,9 +31,12 @@ class Prior(Settings):
     constraints: Constraints
     cues: Cues | None  # None if there is no soft bias.
     reducibility: Mapping[str, Positive] = {}  # By tag. Empty without that bias.
+    word_order: WordOrder = WordOrder()
+    markers: Markers = Field(default_factory=dict)
 
     @classmethod
-    def of(cls, constraints: Constraints, corpus: Corpus) -> Self:
+    def of(cls, constraints: Constraints, corpus: Corpus, text: Corpus) -> Self:
+        """`corpus` is trained on, and `text` has the sentences of every length."""
         c = constraints
         is_soft = (
             c.head_rules or c.punctuation_bias or c.first_verb_bias or c.side_bias or c.closed_class_bias
@@ -34,12 +44,35 @@ class Prior(Settings):
         scores = (
             {tag: score for (tag,), _, score in Scores.of(corpus).listed(1)} if c.reducibility_bias else {}
         )
-        return cls(constraints=c, cues=Cues.of(corpus) if is_soft or scores else None, reducibility=scores)
+        return cls(
+            constraints=c,
+            cues=Cues.of(corpus) if is_soft or scores else None,
+            reducibility=scores,
+            word_order=read_word_order(text, c.word_order) if c.follow_word_order else WordOrder(),
+        )
 
     def for_parsing(self) -> Self | None:
         if not self.constraints.when_parsing:
             return None
         return self.model_copy(update={"constraints": self.constraints.for_parsing()})
+
+    def temper(self, grammar: Grammar) -> Grammar:
+        """The grammar as it is weighed against the rules."""
+        if not self.constraints.follow_word_order:
+            return grammar
+        weight = self.constraints.grammar_weight
+        # What is left goes to the uniform grammar. That weighs all trees alike, and keeps them in range.
+        return Grammar(*(weight * table - (1 - weight) * np.log(table.shape[-1]) for table in grammar))
+
+    def with_markers(self, text: Corpus, marginals: Callable[[Constrained], np.ndarray]) -> Self:
+        """Learns them from the text, on which `marginals` applies the grammar."""
+        if not (self.constraints.follow_word_order and self.constraints.marker_strength):
+            return self
+        fits = text.lengths <= max(_LONGEST_FOR_MARKERS, text.lengths.min())
+        data = self.apply(text.select(fits).sample(_WORDS_FOR_MARKERS))
+        traits = Traits(Tokens(data.corpus), self.word_order)
+        markers = learn_markers(traits, lambda weights: marginals(replace(data, bias=data.bias + weights)))
+        return self.model_copy(update={"markers": markers})
 
     def apply(self, corpus: Corpus) -> Constrained:
         data = self.constraints.apply(corpus)
@@ -67,13 +100,16 @@ class Prior(Settings):
         opening *= data.roles & NOT_HEAD > 0
         bias -= constraints.side_bias * np.clip(opening[arcs.dependent] * arcs.side, 0, 1)
 
-        is_verb = has_tag(corpus, VERBS)
-        verbs_before = np.cumsum(is_verb) - is_verb
-        follows_verb = verbs_before > np.repeat(verbs_before[corpus.offsets[:-1]], corpus.lengths)
-        bias[is_root] -= constraints.first_verb_bias * follows_verb
+        traits = Traits(Tokens(corpus), self.word_order)
+        verb, final = traits.tokens.tagged(*VERBS), self.word_order.left.get("objects", 0)
+        is_inner = (1 - final) * ~traits.tokens.none_before(verb) + final * ~traits.tokens.none_after(verb)
+        bias[is_root] -= constraints.first_verb_bias * is_inner[traits.tokens.words]
 
         if constraints.head_rules:
-            bias += constraints.rule_strength * _rule_weights(constraints.head_rules, arcs, cues)
+            bias += constraints.rule_strength * rule_weights(constraints.head_rules, traits, cues.adpositions)
+        if self.markers:
+            bias += constraints.marker_strength * marker_weights(self.markers, traits, arcs)
+
         # Each word takes one head, so this changes no posterior. It keeps the kernel's weights below 1.
         best = np.full(len(corpus.tags), -np.inf, np.float32)
         np.maximum.at(best, arcs.dependent, bias)
@@ -82,26 +118,3 @@ class Prior(Settings):
         return (
             half if np.array_equal(half := np.maximum(bias, _LEAST_HALF).astype(np.float16), bias) else bias
         )
-
-
-def _rule_weights(rules: tuple[Rule, ...], arcs: Arcs, cues: Cues) -> np.ndarray:
-    """[arcs]. Rules that ask the same about the words in between share one table, and one look-up."""
-    adposition = -1 if cues.adpositions == "left" else 1
-    sides = {"left": [-1], "right": [1], "adposition": [adposition], "opposite": [-adposition], None: [-1, 1]}
-    tables: dict[tuple[tuple[str, ...] | None, tuple[str, ...]], np.ndarray] = {}  # [head, side, dependent]
-    for rule in rules:
-        on_side = np.isin([-1, 0, 1], sides[rule.side])
-        matches = arcs.among(rule.heads)[:, None, None] & on_side[:, None] & arcs.among(rule.dependents)
-        context = (rule.across, rule.not_across)
-        tables[context] = tables.get(context, 0) + np.float32(rule.weight) * matches
-
-    cell = (arcs.head_tag * 3 + arcs.side + 1) * len(arcs.among(None)) + arcs.dependent_tag
-    total = np.zeros(len(cell), np.float32)
-    for (across, not_across), table in tables.items():
-        weights = table.take(cell)
-        if across is not None:
-            weights *= arcs.across(across)
-        if not_across:
-            weights *= ~arcs.across(not_across)
-        total += weights
-    return total

@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from induce._reporting.templating import TEMPLATES
 
-_LETTER, _GAP, _LEVEL = 7.4, 12, 13  # In pixels.
+_LETTER, _GAP, _LEVEL = 7.4, 14, 15  # In pixels.
 
 
 class _Arc(NamedTuple):
@@ -18,21 +18,27 @@ class _Arc(NamedTuple):
     end: float
     height: int
     is_shared: bool  # By both trees.
+    label: str
 
 
 def arc_diagram(
-    forms: Sequence[str], tags: Sequence[str], heads: Sequence[int], gold: Sequence[int] | None = None
+    forms: Sequence[str],
+    tags: Sequence[str],
+    heads: Sequence[int],
+    gold: Sequence[int] | None = None,
+    labels: Sequence[str] = (),
 ) -> Markup:
     """Heads count from 1, and 0 is the root. A `gold` tree hangs below, and arcs that differ are marked."""
-    forms, tags = (list(map(_printable, texts)) for texts in (forms, tags))
-    widths = [_GAP + _LETTER * max(map(cell_len, texts)) for texts in zip(forms, tags, strict=True)]
+    shown = ["" if label in ("dep", "punct", "root") else label for label in labels] or [""] * len(heads)
+    forms, tags, shown = (list(map(_printable, texts)) for texts in (forms, tags, shown))
+    widths = [_GAP + _LETTER * max(map(cell_len, texts)) for texts in zip(forms, tags, shown, strict=True)]
     centres = [round(edge - width / 2, 1) for edge, width in zip(accumulate(widths), widths, strict=True)]
     return Markup(
         TEMPLATES.get_template("arc_diagram.svg").render(
             width=round(sum(widths)),
             words=list(zip(centres, forms, tags, strict=True)),
-            predicted=_arcs(heads, gold or heads, centres),
-            gold=_arcs(gold, heads, centres) if gold else [],
+            predicted=_arcs(heads, gold or heads, centres, shown),
+            gold=_arcs(gold, heads, centres, [""] * len(gold)) if gold else [],
         )
     )
 
@@ -42,7 +48,9 @@ def _printable(text: str) -> str:
     return re.sub("[\\x00-\\x1f\\ud800-\\udfff\\ufffe\\uffff]", "\ufffd", text)
 
 
-def _arcs(heads: Sequence[int], other_heads: Sequence[int], centres: list[float]) -> list[_Arc]:
+def _arcs(
+    heads: Sequence[int], other_heads: Sequence[int], centres: list[float], labels: list[str]
+) -> list[_Arc]:
     """Each arc is a level above the highest that it spans, and the root's is above them all."""
     spans = {word: sorted((word, head - 1)) for word, head in enumerate(heads) if head}
     over_gap, levels = [0] * len(heads), {}
@@ -56,6 +64,7 @@ def _arcs(heads: Sequence[int], other_heads: Sequence[int], centres: list[float]
             centres[word],
             6 + _LEVEL * levels.get(word, max(over_gap) + 1),
             head == other,
+            labels[word],
         )
         for word, (head, other) in enumerate(zip(heads, other_heads, strict=True))
     ]

@@ -13,11 +13,15 @@ _OFF: Flat = {
     "constraints.max_arc_length": None,
     "constraints.head_rules": None,
     "constraints.when_parsing": False,
+    "labels": None,
     "model.start": "uniform",
     "model.words": 0,
     "model.feats": [],
 }
 _PART_OF_A_BOUND = ("constraints.relaxation", "constraints.depth_rule")
+_PART_OF_THE_RULES = tuple(
+    f"constraints.{key}" for key in ("rule_strength", "word_order", "grammar_weight", "marker_strength")
+)
 _IGNORE_CONSTRAINTS = ("beam_parser", "reducibility", "spectral")
 _FIRST = ("model.name", "constraints.root")
 
@@ -59,7 +63,7 @@ def _varies(key: str, settings: Sequence[Flat]) -> bool:
 def _is_idle(key: str, flat: Flat) -> bool:
     if key in _PART_OF_A_BOUND:
         return flat.get("constraints.depth") is None
-    if key == "constraints.rule_strength":
+    if key.startswith(_PART_OF_THE_RULES):
         return not flat.get("constraints.head_rules")
     if key.endswith("_bias"):
         return flat[key] == 0
@@ -84,7 +88,7 @@ def _text(value: Any) -> str:
 
 def _short_name(groups: list[Any]) -> str:
     """For head rules, or an ensemble's members: their number, and a hash that tells them from others."""
-    from induce._priors.head_rules import are_the_universal_rules
+    from induce._priors.rules.head_rules import are_the_universal_rules
 
     if are_the_universal_rules(groups):
         return "universal"

@@ -40,13 +40,13 @@ class Row:
     settings: Flat
     cells: dict[str, list[Cell]]
 
-    def score(self, *treebanks: str, split: str = "test") -> Score | None:
-        """UAS averaged over the treebanks, for the seeds that were scored on them all."""
+    def score(self, *treebanks: str, split: str = "test", measure: str = "uas") -> Score | None:
+        """UAS, or LAS, averaged over the treebanks, for the seeds that were scored on them all."""
         scored = [
             {
-                cell.seed: cell.results[split]["uas"]
+                cell.seed: cell.results[split][measure]
                 for cell in self.cells.get(name, [])
-                if split in cell.results
+                if measure in cell.results.get(split, ())
             }
             for name in treebanks
         ]

@@ -40,12 +40,22 @@ def results_table(results: dict[str, Any]) -> str:
     ]
     if len(treebanks) > 1:
         rows.append(["Mean", "", *_scores(results["mean"])])
-    return format_table(["Treebank", "Sentences", "Dev UAS", "Test UAS", "Next word", "Previous word"], rows)
+    return format_table(
+        ["Treebank", "Sentences", "Dev UAS", "Test UAS", "Test LAS", "Next word", "Previous word"], rows
+    )
 
 
 def _scores(results: dict[str, Any]) -> list[str]:
-    wanted = (("dev", "uas"), ("test", "uas"), ("baselines", "next_word"), ("baselines", "previous_word"))
-    return [f"{results[group][name]:.1f}" if group in results else "-" for group, name in wanted]
+    wanted = (
+        ("dev", "uas"),
+        ("test", "uas"),
+        ("test", "las"),
+        ("baselines", "next_word"),
+        ("baselines", "previous_word"),
+    )
+    return [
+        f"{results[group][name]:.1f}" if name in results.get(group, ()) else "-" for group, name in wanted
+    ]
 
 
 def sweep_table(sweep: Sweep) -> str:

@@ -25,7 +25,8 @@ _PROTOCOL: dict[str, Any] = {
 # Every other key of the constraints and the model must be off. The last few only qualify another key.
 _VARIED = {
     *(f"constraints.{key}" for key in ("depth", "relaxation", "depth_rule", "root", "length_bias")),
-    *("constraints.function_words", "constraints.rule_strength", "model.start", "model.start_iterations"),
+    *(f"constraints.{key}" for key in ("rule_strength", "word_order", "grammar_weight", "marker_strength")),
+    *("constraints.function_words", "model.start", "model.start_iterations"),
 }
 _FUNCTION_WORDS = {"ADP", "AUX", "CONJ", "DET", "PART", "SCONJ"}
 
@@ -65,9 +66,10 @@ def thesis_uas(settings: Mapping[str, Any], treebank: str) -> float | None:
     """The test UAS for these settings, under dotted keys, or None if the thesis ran no such experiment."""
     if treebank not in _UAS or not _follows_protocol(settings):
         return None
+    root = settings["constraints.root"].replace("auto", "verb_otherwise_noun")  # It has no rules to go by.
     depth = settings["constraints.depth"]
     bound = None if depth is None else (depth, settings["constraints.relaxation"])
-    figures = dict(zip(_COLUMNS, _UAS[treebank][_ROOTS.index(settings["constraints.root"])], strict=False))
+    figures = dict(zip(_COLUMNS, _UAS[treebank][_ROOTS.index(root)], strict=False))
     return figures.get((bound, settings["constraints.length_bias"], settings["model.start"]))
 
 

@@ -3,13 +3,11 @@
 import os
 import shlex
 import stat
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import yaml
 
 from induce._console import say, warn
@@ -81,8 +79,7 @@ def check_constraints(
     all_constraints: Sequence[Constraints], corpus: Corpus, source: Path, members_keys: Collection[str] = ()
 ) -> None:
     """A constraint that names tags which the data lacks would do nothing, unnoticed."""
-    tokens = np.bincount(corpus.tags, minlength=len(corpus.tag_names)).tolist()
-    counts, tags = Counter(dict(zip(corpus.tag_names, tokens, strict=True))), with_synonyms(corpus.tag_names)
+    counts, tags = corpus.tag_counts(), with_synonyms(corpus.tag_names)
     needed = {
         key: off for each in all_constraints for key, off in _without_universal_tags(each, tags).items()
     }
@@ -110,7 +107,7 @@ def _check_feats(models: Sequence[Settings], corpus: Corpus, source: Path) -> No
 
 
 def _idle(constraints: Constraints, tags: set[str], source: Path) -> Iterator[str]:
-    if constraints.root != "none" and (VERBS | NOUNS).isdisjoint(tags):
+    if constraints.root not in ("none", "auto") and (VERBS | NOUNS).isdisjoint(tags):
         yield f"constraints.root has no effect: {source} has none of {', '.join(sorted(VERBS | NOUNS))}"
     for key, named in _named_tags(constraints).items():
         # A treebank need not use every universal tag.

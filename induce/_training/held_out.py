@@ -9,7 +9,7 @@ from induce._chart.engines import Engine
 from induce._console import say
 from induce._corpus.file_cache import remembered
 from induce._corpus.formats.reading import read_sentences
-from induce._corpus.punctuation import attach_punctuation, strip_punctuation
+from induce._corpus.punctuation import strip_punctuation
 from induce._corpus.sentence import HEAD
 from induce._corpus.tags import Tagging
 from induce._corpus.words import Words, are_untagged, read_words
@@ -18,7 +18,7 @@ from induce._evaluation.baselines import next_word_heads, previous_word_heads
 from induce._evaluation.record import RECORD_FILE, Record
 from induce._evaluation.scores import Scorer
 from induce._files import atomic_writer
-from induce._models.parser import Parser, format_parse
+from induce._models.parser import Parser, format_parse, with_punctuation
 
 _BASELINES: dict[str, Callable[[int], list[int]]] = {
     "next_word": next_word_heads,
@@ -58,7 +58,11 @@ class HeldOut:
 
     def scores(self, parser: Parser, engine: Engine) -> dict[str, Any] | None:
         """None if the file has no trees."""
-        return self._score(self._trees(parser, engine)) if self._scored else None
+        if not self._scored:
+            return None
+        sentences = [self._all[at] for at in self._places]
+        trees = parser.trees(sentences, engine)
+        return self._score(*self._over_gold_words(trees, parser.labels(sentences, trees)))
 
     @cached_property
     def baselines(self) -> dict[str, float]:
@@ -68,17 +72,20 @@ class HeldOut:
 
     def write_parses(self, parser: Parser, engine: Engine, path: Path) -> dict[str, Any] | None:
         """Parses every sentence, whatever its length, and returns `scores`. The record goes beside `path`."""
-        trees = []
+        trees, all_labels = [], []
         with atomic_writer(path) as output:
-            for words, heads in parser.stream((words.sentence for words in self._all), engine):
-                output.write(format_parse(words, heads))
+            for words, heads, labels in parser.stream((words.sentence for words in self._all), engine):
+                output.write(format_parse(words, heads, labels))
                 trees.append(heads)
+                all_labels.append(labels)
         if not self._scored:
             return None
-        predicted = self._over_gold_words([trees[at] for at in self._places])
+        predicted = self._over_gold_words(
+            [trees[at] for at in self._places], [all_labels[at] for at in self._places]
+        )
         with atomic_writer(path.with_name(RECORD_FILE)) as output:
-            output.write(Record.of(self._scored, self._gold, predicted).model_dump_json() + "\n")
-        return self._score(predicted)
+            output.write(Record.of(self._scored, self._gold, *predicted).model_dump_json() + "\n")
+        return self._score(*predicted)
 
     def _as_gold(self, tagging: Tagging) -> list[Words]:
         """The words that `induce evaluate` would score."""
@@ -87,20 +94,22 @@ class HeldOut:
             return self._all
         return list(read_words(sentences, Tagging("upos", tagging.punctuation), lambda *_: None))
 
-    def _trees(self, parser: Parser, engine: Engine) -> list[list[int]]:
-        return self._over_gold_words(parser.trees([self._all[at] for at in self._places], engine))
+    def _over_gold_words(
+        self, trees: list[list[int]], labels: list[list[str]]
+    ) -> tuple[list[list[int]], list[list[str]]]:
+        """From the scored sentences' heads and labels over the model's words."""
+        trees, labels = trees.copy(), labels.copy()
+        for index, (at, gold) in enumerate(zip(self._places, self._scored, strict=True)):
+            if self._all[at].positions != gold.positions:
+                heads, relations = with_punctuation(self._all[at], trees[index], labels[index])
+                trees[index] = strip_punctuation(heads, gold.positions)
+                labels[index] = [relations[position] for position in gold.positions]
+        return trees, labels
 
-    def _over_gold_words(self, trees: list[list[int]]) -> list[list[int]]:
-        """From the scored sentences' trees over the model's words."""
-        return [
-            heads
-            if (words := self._all[at]).positions == gold.positions
-            else strip_punctuation(attach_punctuation(words.sentence, words.positions, heads), gold.positions)
-            for at, gold, heads in zip(self._places, self._scored, trees, strict=True)
-        ]
-
-    def _score(self, trees: Iterable[list[int]]) -> dict[str, Any]:
+    def _score(self, trees: Iterable[list[int]], labels: list[list[str]] | None = None) -> dict[str, Any]:
         scorer = Scorer()
-        for words, gold, heads in zip(self._scored, self._gold, trees, strict=True):
+        for index, (words, gold, heads) in enumerate(zip(self._scored, self._gold, trees, strict=True)):
             scorer.add(gold, heads, words.tags)
+            if labels:
+                scorer.add_labels(gold, heads, words.sentence.labels(words.positions), labels[index])
         return scorer.summary()

@@ -16,7 +16,8 @@ class DevSet(HeldOut):
         """That of `scores`, without the breakdowns, which cost more than the parsing."""
         if not self._scored:
             return None
-        heads = chain.from_iterable(self._trees(parser, engine))
+        trees = parser.trees([self._all[at] for at in self._places], engine)
+        heads = chain.from_iterable(self._over_gold_words(trees, [["_"] * len(each) for each in trees])[0])
         return 100 * sum(map(eq, heads, chain.from_iterable(self._gold))) / sum(map(len, self._gold))
 
 

@@ -23,7 +23,7 @@ from induce._training.settings import DataSettings, RunSettings
 from induce._training.tracking.tracker import Tracker, tracking
 from induce._training.training import Training
 
-_AVERAGED_SCORES = ("uas", "undirected", "ned", "root")
+_AVERAGED_SCORES = ("uas", "las", "undirected", "ned", "root")
 
 
 def run(
@@ -120,5 +120,9 @@ def _mean(treebanks: list[dict[str, Any]]) -> dict[str, dict[str, float]]:
     for group in ("dev", "test", "baselines"):
         if scores := [results[group] for results in treebanks if group in results]:
             names = scores[0] if group == "baselines" else _AVERAGED_SCORES
-            mean[group] = {name: fmean(each[name] for each in scores) for name in names}
+            mean[group] = {
+                name: fmean(each[name] for each in scores)
+                for name in names
+                if all(name in each for each in scores)
+            }
     return mean

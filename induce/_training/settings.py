@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
 from induce._corpus.text.encoding_names import known_encoding
+from induce._labels.rules import LabelRules
 from induce._models.families import FAMILIES, family
 from induce._models.protocol import Decoder
 from induce._optimizers.choices import OptimizerSettings
@@ -85,6 +86,7 @@ class RunSettings(Settings):
     model: SerializeAsAny[Settings]
     optimizer: OptimizerSettings
     decoder: Decoder
+    labels: LabelRules | None = None
     engine: Literal["auto", "torch", "fused"]
     device: str
     threads: Annotated[Count, Field(le=4096)] | None

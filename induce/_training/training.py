@@ -7,11 +7,16 @@ from typing import Any
 
 from induce._chart.engines import Engine
 from induce._console import say
+from induce._corpus.corpus import Corpus
 from induce._corpus.releases.treebanks import Treebank
+from induce._corpus.tags import are_universal
 from induce._errors import InduceError
+from induce._labels.by_rules import RuleLabeller
+from induce._labels.rules import LabelRule, universal_labels
 from induce._models.families import family
 from induce._models.parser import Parser
 from induce._models.task import Task, TrainingData
+from induce._priors.order.reading import read_word_order
 from induce._training.checks import check_model
 from induce._training.data_preparation import suited_constraints
 from induce._training.divergence import WatchedEngine
@@ -42,6 +47,11 @@ class Training:
         check_model(settings.model, constraints, settings.decoder, corpus, data.path)
 
         say(f"{self._name}: training on {len(corpus):,} sentences, {len(corpus.tags):,} words")
+        rules, self._word_order, self._labeller = _label_rules(settings.labels, corpus), None, None
+        if constraints.follow_word_order or rules:
+            self._word_order = read_word_order(data.text, constraints.word_order)
+            say(f"{self._name}: {self._word_order.summary()}")
+            self._labeller = RuleLabeller(rules=rules, word_order=self._word_order) if rules else None
         task = Task(data, constraints, settings.optimizer, WatchedEngine(engine), settings.seed)
         start = time.perf_counter()
         try:
@@ -74,6 +84,8 @@ class Training:
             "engine": self._engine.name,
             "supervised": parser.model.supervised,
         }
+        if self._word_order:
+            results["word_order"] = self._word_order.model_dump(mode="json")
         if self._changed_constraints:
             results["constraints"] = self._changed_constraints.model_dump(mode="json")
         if self._dev and (scores := self._dev.scores(parser, self._engine)):
@@ -89,7 +101,16 @@ class Training:
         return results
 
     def _parser(self) -> Parser:
-        return Parser(self.learner.model(), self._data.tagging, self._decoder)
+        return Parser(self.learner.model(), self._data.tagging, self._decoder, self._labeller)
 
     def _dev_uas(self) -> float | None:
         return self._dev.uas(self._parser(), self._engine) if self._dev else None
+
+
+def _label_rules(asked: str | tuple[LabelRule, ...] | None, corpus: Corpus) -> tuple[LabelRule, ...]:
+    if not isinstance(asked, str):
+        return asked or ()
+    if are_universal(corpus.tag_counts()):
+        return universal_labels()
+    say("The universal rules for labels need universal tags, so arcs are labelled dep")
+    return ()

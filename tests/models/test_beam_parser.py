@@ -1,6 +1,5 @@
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import numba
 import numpy as np
@@ -146,7 +145,11 @@ def test_the_model_is_the_mean_of_the_weights_after_each_sentence(task, tmp_path
     heads = [3, 1, 0, 6, 6, 3, 6]
     rows = [f"{word}\ta\t_\tX\t_\t_\t{head}\t_\t_\t_\n" for word, head in enumerate(heads, 1)]
     (tmp_path / "one.conllu").write_text("".join(rows) + "\n")
-    learner, total, updates = trained(replace(task, data=replace(task.data, path=tmp_path / "one.conllu")), 0, beam=1), 0, 0
+    learner, total, updates = (
+        trained(replace(task, data=replace(task.data, path=tmp_path / "one.conllu")), 0, beam=1),
+        0,
+        0,
+    )
     for epoch in range(8):
         updates += learner.step(epoch)["updates"]
         total = total + learner._weights

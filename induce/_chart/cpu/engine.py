@@ -6,12 +6,12 @@ from hashlib import blake2b
 import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
-from induce._chart.cpu.dmv import dense
-from induce._chart.cpu.dmv.arithmetic import SINGLE
+from induce._chart.cpu.dmv.arithmetic import DOUBLE, SINGLE
 from induce._chart.cpu.dmv.folding import fold, unfold
 from induce._chart.cpu.dmv.layout import WORD_WEIGHTS, Sentences, Weights
 from induce._chart.cpu.dmv.workload import Workload
 from induce._chart.grammar import ROLES, Constrained, CorpusChart, Grammar, on_exact_grid
+from induce._corpus.corpus import runs
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class FusedChart:
     """A symbol is a tag in a role. Sentences with the same symbols are computed once."""
 
     def __init__(self, sentences: Constrained, threads: int, megabytes: float = 1024) -> None:
-        self._sentences, self._threads = sentences, threads
+        self._sentences = sentences
         self._corpus, self._distance = sentences.corpus, sentences.distance
         self._bias = np.zeros(0) if sentences.bias is None else sentences.bias
         tag_count = len(self._corpus.tag_names)
@@ -59,15 +59,13 @@ class FusedChart:
         return result.log_partition[self._original], Grammar(attach, decision, root)
 
     def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
-        data = self._sentences
-        log_partition, marginals = np.empty(len(data.corpus)), np.empty((data.corpus.lengths**2).sum())
-        for chosen in data.by_length():
-            batch = data.batch(grammar, chosen)
-            log_partition[chosen], (arcs, _, root, _) = dense.expectations(*batch, data.bound, self._threads)
-            words = np.arange(root.shape[1])
-            arcs[:, words, words] = root
-            data.place_squares(marginals, chosen, arcs)
-        return log_partition, marginals
+        sizes, tables = self._corpus.lengths**2, self._tables(grammar, self._distance, self._bias)
+        arcs = np.zeros(sizes.sum())
+        result = self._workload.expect(tables, DOUBLE, len(grammar.root), shared_symbols=False, arcs=arcs)
+        starts, originals = self._sentences.bias_starts, self._workload.sentences.arc_starts[self._original]
+        copies = starts != originals
+        arcs[runs(starts[copies], sizes[copies])] = arcs[runs(originals[copies], sizes[copies])]
+        return result.log_partition[self._original], arcs
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
         tables = self._tables(
@@ -103,4 +101,4 @@ def _distinct(symbols: np.ndarray, sentences: Constrained) -> tuple[Sentences, n
         count += len(first)
     chosen = np.concatenate(kept)
     copies = np.bincount(original, minlength=count).astype(np.float64)
-    return Sentences(symbols, offsets[chosen], lengths[chosen], copies, bias_starts[chosen]), original
+    return Sentences(symbols, offsets[chosen], lengths[chosen], copies, *[bias_starts[chosen]] * 2), original

@@ -63,7 +63,7 @@ class TensorChart:
             None if sentences.successors is None else engine.put(sentences.successors.astype(np.int64).T)
         )
         self._groups = []
-        for chosen in sentences.by_length(most_cells=None):
+        for chosen in sentences.by_length():
             tokens, lengths = sentences.padded_tokens(chosen)
             places = (chosen, tokens[:, 0], sentences.bias_starts[chosen])
             words = (sentences.corpus.tags[tokens], sentences.roles[tokens])

@@ -8,7 +8,7 @@ from induce._cli.commands.input_options import add_input_options
 from induce._evaluation.files import score_files
 from induce._reporting.terminal import format_table, show
 
-_SCORE_NAMES = {"uas": "UAS", "undirected": "Undirected", "ned": "NED", "root": "Root"}
+_SCORE_NAMES = {"uas": "UAS", "las": "LAS", "undirected": "Undirected", "ned": "NED", "root": "Root"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +47,7 @@ def _word_count(text: str) -> int:
 
 def _tables(scores: dict[str, Any]) -> str:
     overall = [
-        *(f"{scores[key]:.2f}" for key in _SCORE_NAMES),
+        *(f"{scores[key]:.2f}" if key in scores else "-" for key in _SCORE_NAMES),
         str(scores["tokens"]),
         str(scores["sentences"]),
     ]

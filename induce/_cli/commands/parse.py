@@ -43,6 +43,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="from the input's own tags to UPOS, in place of the model's",
     )
+    parser.add_argument(
+        "--labels",
+        metavar="FILE",
+        help="rules for labels in place of the model's, or null to label every arc dep",
+    )
     add_input_options(parser)
 
 
@@ -54,6 +59,7 @@ def _depth(text: str) -> int | None:
 
 def run(arguments: argparse.Namespace) -> None:
     from induce._chart.engines import choose_engine
+    from induce._labels.by_rules import relabeller
     from induce._models.parser import format_parse, with_scores
     from induce._models.protocol import Bounded
     from induce._models.saving import load_parser
@@ -72,6 +78,8 @@ def run(arguments: argparse.Namespace) -> None:
         parser = replace(parser, tagging=parser.tagging.with_mapping(read_mapping(arguments.mapping)))
     if arguments.punctuation is not None:
         parser = replace(parser, tagging=replace(parser.tagging, punctuation=arguments.punctuation))
+    if arguments.labels is not None:
+        parser = replace(parser, labeller=relabeller(parser.labeller, arguments.labels))
     # The rows of a group hold no cycles, yet by default the collector would walk them again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     engine = choose_engine(device="cpu")
@@ -79,7 +87,8 @@ def run(arguments: argparse.Namespace) -> None:
         task = bar.add_task("Parsing", total=None)
         for group in parser.groups(read_sentences(arguments.input, arguments.encoding)):
             trees = parser.trees(group, engine)
+            labels = parser.labels(group, trees)
             if arguments.scores:
                 group = list(map(with_scores, group, trees, parser.posteriors(group, engine)))
-            output.writelines(map(format_parse, group, trees))
+            output.writelines(map(format_parse, group, trees, labels))
             bar.advance(task, len(group))

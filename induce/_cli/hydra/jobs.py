@@ -12,7 +12,7 @@ from induce._console import say
 from induce._corpus.releases.treebanks import find_treebanks
 from induce._errors import InduceError
 from induce._files import atomic_writer, make_folder
-from induce._reporting.setting_labels import flatten, labels
+from induce._reporting.setting_labels import Flat, flatten, labels
 from induce._reporting.sweep_results import ERROR, RESULTS
 from induce._training.distributed.place import Place, sharing_cores
 from induce._training.resuming.provenance import file_digest
@@ -20,6 +20,7 @@ from induce._training.run import run
 from induce._training.settings import DataSettings, RunSettings
 
 _NO_EFFECT_ON_RESULTS = ("wandb", "checkpoint", "resume")
+_OFF_WHEN_EMPTY = ("labels", "constraints.word_order")
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,23 @@ def name_jobs(planned: Sequence[tuple[list[str], RunSettings]], sweep: Path) -> 
     distinct = {}
     for overrides, settings in planned:
         flat = flatten(settings.model_dump(mode="json"), _NO_EFFECT_ON_RESULTS)
-        identity = json.dumps([flat, _data_digests(settings.data, digest)], sort_keys=True)
+        identity = json.dumps(
+            [_without_idle_keys(flat), _data_digests(settings.data, digest)], sort_keys=True
+        )
         distinct[hashlib.sha256(identity.encode()).hexdigest()[:12]] = (overrides, settings, flat)
     names = labels([flat for *_, flat in distinct.values()])
     return [
         Job(overrides, settings, label, sweep / folder)
         for label, (folder, (overrides, settings, _)) in zip(names, distinct.items(), strict=True)
     ]
+
+
+def _without_idle_keys(flat: Flat) -> Flat:
+    """A key that a later release adds must not rename the jobs that it has no effect on."""
+    idle = {key for key in _OFF_WHEN_EMPTY if not flat.get(key)}
+    if not flat["constraints.head_rules"] or flat.get("constraints.word_order", "stated") is None:
+        idle |= {"constraints.grammar_weight", "constraints.marker_strength"}
+    return {key: value for key, value in flat.items() if key not in idle}
 
 
 def _data_digests(data: DataSettings, digest: Callable[[Path], str]) -> list[str | None]:

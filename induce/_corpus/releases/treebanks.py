@@ -40,8 +40,10 @@ def find_treebanks(root: Path | None, release: str, names: str | Sequence[str]) 
         raise InduceError(f"cannot use {error.filename}: {error.strerror or error}") from error
 
 
-def find_any_split(root: Path | None, release: str | None, name: str) -> Path:
-    """A treebank's training file, or else dev or test. With no `release`, from the newest that has it."""
+def find_split(
+    root: Path | None, release: str | None, name: str, splits: Sequence[str] = ("train", "dev", "test")
+) -> Path:
+    """The first of these splits that a treebank has. With no `release`, from the newest that has it."""
     named_root = root or os.environ.get("INDUCE_UD_ROOT")
     base = Path(named_root).expanduser() if named_root else _cache()
     try:
@@ -50,7 +52,7 @@ def find_any_split(root: Path | None, release: str | None, name: str) -> Path:
         )
         oldest_first = sorted(releases, key=lambda folder: list(map(int, re.findall(r"\d+", folder.name))))
         folders = {path.name.removeprefix("UD_"): path for one in oldest_first for path in one.glob("UD_*/")}
-        for split in ("train", "dev", "test"):
+        for split in splits:
             if name in folders and (parts := _parts(folders[name], split)):
                 return _one_file(parts, split)
     except OSError as error:

@@ -13,7 +13,6 @@ from induce._models.beam_parser.states import CHOICES, SYSTEM_NUMBERS
 from induce._models.beam_parser.templates import features_of
 from induce._models.task import Task
 from induce._optimizers.protocol import Arrays
-from induce._priors.constraints import Constraints
 from induce._transitions.systems import SYSTEMS
 from induce._transitions.trees import lift, with_final_root
 
@@ -24,7 +23,8 @@ _ROWS_PER_WORD, _LEAST_BITS, _MOST_BITS = 16, 16, 24
 class BeamLearner:
     def __init__(self, settings: BeamSettings, task: Task) -> None:
         self._settings, self._task, self.iterations = settings, task, settings.epochs
-        _warn_of_constraints(task.constraints)
+        if not task.constraints.are_off:
+            warn("constraints have no effect on the beam parser; model.depth bounds its stack")
         sentences = task.data.words("the beam parser")
         has_xpos = settings.xpos and any(xpos_of(words) != words.tags for words in sentences)
         self._xpos_names = frozenset(tag for words in sentences if has_xpos for tag in xpos_of(words))
@@ -80,9 +80,3 @@ class BeamLearner:
 
     def results(self) -> dict[str, Any]:
         return {"lifted_arcs": self._lifted_arcs}
-
-
-def _warn_of_constraints(constraints: Constraints) -> None:
-    # These only qualify another key.
-    if constraints.model_dump(exclude_defaults=True, exclude={"relaxation", "depth_rule", "rule_strength"}):
-        warn("constraints have no effect on the beam parser; model.depth bounds its stack")

@@ -28,7 +28,9 @@ class Member(Settings):
     @field_validator("constraints")
     @classmethod
     def _check_and_read_rules(cls, changes: dict[str, Any]) -> dict[str, Any]:
-        return Constraints(**changes).model_dump(mode="json", include=set(changes))
+        checked = Constraints(**changes).model_dump(mode="json", include=set(changes))
+        # Which rules are the universal ones depends on the run's word order.
+        return checked | {key: value for key, value in changes.items() if value == "universal"}
 
 
 class EnsembleSettings(Settings):

@@ -38,7 +38,7 @@ class Ensemble:
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
         corpus = self._corpus(sentences)
-        totals = [member.marginals(Constrained.free(corpus), engine)[0] for member in self.members]
+        totals = [member.unweighed(corpus, engine)[0] for member in self.members]
         mixture = np.logaddexp.reduce(totals) - np.log(len(totals))
         return as_posteriors(corpus, mixture, self._mean_marginals(corpus, engine))
 
@@ -65,7 +65,7 @@ class Ensemble:
         for member in self.members:
             if member.prior != prior:
                 data, prior = member.weigh(corpus), member.prior
-            total += member.marginals(data, engine)[1]
+            total += member.marginals(data, engine)
         return total / len(self.members)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -49,7 +50,7 @@ class GrammarSettings(Settings):
 class GrammarLearner:
     def __init__(self, settings: GrammarSettings, task: Task) -> None:
         self._family, self._task, self.iterations = settings.name, task, task.optimizer.iterations
-        self._prior = Prior.of(task.constraints, task.corpus)
+        self._prior = Prior.of(task.constraints, task.corpus, task.data.text)
         self._vocabulary = Vocabulary.of(task.corpus, settings.words, settings.feats)
         self._successors = settings.successors(self._vocabulary)
         data = replace(self._prior.apply(task.corpus), corpus=self._vocabulary.encode(task.corpus))
@@ -84,9 +85,12 @@ class GrammarLearner:
 
     def model(self) -> HeadGrammar:
         grammar = self._likelihood.grammar(self._optimizer.point.weights)
-        return HeadGrammar(
-            self._family, self._vocabulary, grammar, self._successors, self._prior.for_parsing()
-        )
+        prior = self._prior.for_parsing()
+        model = HeadGrammar(self._family, self._vocabulary, grammar, self._successors, prior)
+        if prior is None or not self.iterations:
+            return model
+        marginals = partial(model.marginals, engine=self._task.engine)
+        return replace(model, prior=prior.with_markers(self._task.data.text, marginals))
 
     def results(self) -> dict[str, Any]:
         return {

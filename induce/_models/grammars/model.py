@@ -15,6 +15,7 @@ from induce._corpus.words import Words
 from induce._models.grammars.sampling import sample_tree
 from induce._models.grammars.vocabulary import Vocabulary
 from induce._models.protocol import Decoder, Posterior, Sample, Saved
+from induce._priors.markers import features_in
 from induce._priors.prior import Prior
 
 
@@ -37,28 +38,35 @@ class HeadGrammar:
 
     @property
     def needs(self) -> set[str]:
-        return self.vocabulary.needs
+        return self.vocabulary.needs | features_in(self.prior.markers if self.prior else {})
 
     def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
         corpus = Corpus.from_words(sentences, self.tag_names, self.needs_details)
         chart = engine.chart(self._for_chart(self.weigh(corpus)))
         if decoder == "viterbi":
-            return corpus.as_trees(chart.best_heads(self._open_grammar))
-        return corpus.as_trees(highest_scoring_heads(corpus, chart.marginals(self._open_grammar)[1], engine))
+            return corpus.as_trees(chart.best_heads(self._weighed_grammar))
+        return corpus.as_trees(
+            highest_scoring_heads(corpus, chart.marginals(self._weighed_grammar)[1], engine)
+        )
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
         """The log-probability is the grammar's alone, since the prior's weights are not normalized."""
         corpus = Corpus.from_words(sentences, self.tag_names, self.needs_details)
-        totals, arcs = self.marginals(Constrained.free(corpus), engine)
+        totals, arcs = self.unweighed(corpus, engine)
         return as_posteriors(
-            corpus, totals, self.marginals(self.weigh(corpus), engine)[1] if self.prior else arcs
+            corpus, totals, self.marginals(self.weigh(corpus), engine) if self.prior else arcs
         )
 
     def weigh(self, corpus: Corpus) -> Constrained:
         return self.prior.apply(corpus) if self.prior else Constrained.free(corpus)
 
-    def marginals(self, data: Constrained, engine: Engine) -> tuple[np.ndarray, np.ndarray]:
-        return engine.chart(self._for_chart(data)).marginals(self._open_grammar)
+    def marginals(self, data: Constrained, engine: Engine) -> np.ndarray:
+        """[arcs] for sentences that `weigh` has weighed."""
+        return engine.chart(self._for_chart(data)).marginals(self._weighed_grammar)[1]
+
+    def unweighed(self, corpus: Corpus, engine: Engine) -> tuple[np.ndarray, np.ndarray]:
+        """Log-probabilities [sentences] and marginals [arcs], by the grammar alone."""
+        return engine.chart(self._for_chart(Constrained.free(corpus))).marginals(self._open_grammar)
 
     def sample(self, random: np.random.Generator, max_length: int) -> Sample | None:
         attach, stop, root, successors = self._as_automata
@@ -101,6 +109,10 @@ class HeadGrammar:
         """With one more symbol, the mean of the others, for tags that training never saw."""
         attach, decision, root = self.grammar
         return Grammar(_with_mean(_with_mean(attach, 0), -1), _with_mean(decision, 0), _with_mean(root, 0))
+
+    @cached_property
+    def _weighed_grammar(self) -> Grammar:
+        return self.prior.temper(self._open_grammar) if self.prior else self._open_grammar
 
     @cached_property
     def _as_automata(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

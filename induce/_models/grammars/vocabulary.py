@@ -78,7 +78,7 @@ class Vocabulary:
     def _kinds(self, corpus: Corpus) -> tuple[list[Refinement], np.ndarray]:
         """The distinct tokens, and which of them each token is."""
         assert corpus.details is not None
-        forms, feats, _ = corpus.details
+        forms, feats = corpus.details.forms, corpus.details.feats
         kept = [
             "|".join(sorted(each for each in field.split("|") if each.partition("=")[0] in self.features))
             for field in feats.names

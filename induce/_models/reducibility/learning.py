@@ -16,16 +16,12 @@ from induce._models.reducibility.moves import Counts
 from induce._models.reducibility.settings import ReducibilitySettings
 from induce._models.task import Task, TrainingData
 from induce._optimizers.protocol import Arrays
-from induce._priors.constraints import Constraints
 from induce._priors.reducibility import Scores
-
-# They only qualify other constraints.
-_QUALIFIERS = {"relaxation", "depth_rule", "rule_strength", "when_parsing"}
 
 
 class SamplingLearner:
     def __init__(self, settings: ReducibilitySettings, task: Task) -> None:
-        if task.constraints.model_dump(exclude=_QUALIFIERS) != Constraints().model_dump(exclude=_QUALIFIERS):
+        if not task.constraints.are_off:
             warn("constraints have no effect on the reducibility sampler")
         corpus, self._seed, self.iterations = task.corpus, task.seed, settings.iterations
         scores = _scores(settings, task) if settings.reducibility else None
@@ -94,12 +90,4 @@ def _scores(settings: ReducibilitySettings, task: Task) -> Scores:
 def _evidence(settings: ReducibilitySettings, data: TrainingData) -> Corpus:
     if settings.corpus is not None:
         return read_corpus(read_sentences(settings.corpus.expanduser(), data.encoding), data.tagging, None)
-    if data.max_length is None:
-        return data.corpus
-    if not data.can_be_read_again:
-        warn(
-            f"{data.name} cannot be read twice, so reducibility is scored without "
-            "its sentences beyond data.max_train_length"
-        )
-        return data.corpus
-    return read_corpus(data.sentences(), data.tagging, None)
+    return data.text

@@ -17,19 +17,16 @@ from induce._models.spectral.svd import spectral
 from induce._models.spectral.trees import training_trees
 from induce._models.task import Task
 from induce._optimizers.protocol import Arrays
-from induce._priors.constraints import Constraints
 from induce._transitions.trees import lift
 
 # The operators take tags² × states² numbers.
 _MOST_TAGS = 150
 _LEAST_BACKOFF = 0.1
-# These keys only qualify others.
-_QUALIFIERS = {"relaxation", "depth_rule", "rule_strength", "when_parsing"}
 
 
 class SpectralLearner:
     def __init__(self, settings: SpectralSettings, task: Task) -> None:
-        if task.constraints.model_dump(exclude=_QUALIFIERS) != Constraints().model_dump(exclude=_QUALIFIERS):
+        if not task.constraints.are_off:
             warn("constraints have no effect on model=spectral")
         self._settings, self.iterations = settings, settings.iterations if settings.method == "em" else 1
         teacher = load_parser(settings.trees_from) if settings.trees_from else None

@@ -21,6 +21,6 @@ def training_trees(task: Task, teacher: Parser | None) -> Iterator[tuple[Words, 
         return
     # The teacher may read other tags, and so take other tokens for punctuation.
     parses = teacher.stream((words.sentence for words in sentences), task.engine)
-    for words, (its_words, heads) in zip(sentences, parses, strict=True):
+    for words, (its_words, heads, _) in zip(sentences, parses, strict=True):
         all_heads = attach_punctuation(words.sentence, its_words.positions, heads)
         yield words, strip_punctuation(all_heads, words.positions)

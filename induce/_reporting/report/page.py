@@ -13,14 +13,24 @@ from markupsafe import Markup
 from induce._console import progress, warn
 from induce._errors import InduceError
 from induce._files import atomic_writer
-from induce._reporting.report import bounds, curves, errors, grammar, reducibility, sentences, table, verdict
+from induce._reporting.report import (
+    bounds,
+    curves,
+    errors,
+    grammar,
+    reducibility,
+    sentences,
+    table,
+    verdict,
+    word_order,
+)
 from induce._reporting.report.standings import Standings
 from induce._reporting.sweep_results import collect
 from induce._reporting.templating import TEMPLATES
 
 _OF_THE_SWEEP = (verdict, table, bounds)  # build(standings)
 # build(entries, treebank), with the best entry first
-_OF_A_TREEBANK = (grammar, reducibility, errors, sentences, curves)
+_OF_A_TREEBANK = (word_order, grammar, reducibility, errors, sentences, curves)
 
 
 def write_report(folder: Path) -> Path:

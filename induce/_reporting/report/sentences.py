@@ -12,4 +12,8 @@ def build(entries: list[Entry], treebank: str) -> dict[str, Any] | None:
     if "test" not in cell.results:
         return None
     samples = read_record(cell).samples
-    return {"drawings": [arc_diagram(each.forms, each.tags, each.predicted, each.gold) for each in samples]}
+    return {
+        "drawings": [
+            arc_diagram(each.forms, each.tags, each.predicted, each.gold, each.labels) for each in samples
+        ]
+    }

@@ -30,6 +30,10 @@ def _table(standings: Standings, split: str) -> dict[str, Any]:
     if split == "test" and standings.scored["dev"]:
         columns.insert(1, ("Dev", standings.scored["dev"], "dev"))
     figures = [_column(rows, names, of) for _, names, of in columns]
+    labelled = [
+        (entry, [entry.row.score(*names, split=of, measure="las") for _, names, of in columns])
+        for entry in standings.entries
+    ]
     baselines = {
         label: [_baseline(rows, names, chain) if of == "test" else None for _, names, of in columns]
         for chain, label in _BASELINES.items()
@@ -38,6 +42,7 @@ def _table(standings: Standings, split: str) -> dict[str, Any]:
         "split": split,
         "headings": [(heading, of != split) for heading, _, of in columns],
         "rows": list(zip(standings.entries, zip(*figures, strict=True), strict=True)),
+        "las": [(entry, scores) for entry, scores in labelled if any(scores)],
         "baselines": {label: scores for label, scores in baselines.items() if any(scores)},
         "has_thesis": any(figure.thesis for column in figures for figure in column),
         "has_spread": len(standings.seeds) > 1,

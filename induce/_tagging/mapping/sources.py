@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from induce._corpus.formats.reading import read_sentences, source_name
-from induce._corpus.releases.treebanks import find_any_split
+from induce._corpus.releases.treebanks import find_split
 from induce._corpus.sentence import FORM, UPOS
 from induce._corpus.tags import are_universal, cleaned
 from induce._corpus.text.unpacking import corpus_name
@@ -42,7 +42,7 @@ def read_sources(
         if given == "-" or path.suffix or path.name != given or (path.exists() and not path.is_dir()):
             sources.append(_read_source(corpus_name(path), path.expanduser(), encoding))
         else:
-            sources.append(_read_source(given, find_any_split(root, release, given), None))
+            sources.append(_read_source(given, find_split(root, release, given), None))
     return sources
 
 

@@ -11,6 +11,7 @@ from induce._chart.cpu.dmv.gathering import (
     load_block,
     scatter_counts,
     turn_slopes_into_counts,
+    write_arcs,
 )
 from induce._chart.cpu.dmv.inside import fill_width, start_items, sum_roots
 from induce._chart.cpu.dmv.lanes import Lanes, is_linear, lane_count, one, zero
@@ -46,6 +47,7 @@ class Expectations(NamedTuple):
     leak: np.ndarray  # [sentences]; a bound on what the floors added to any count
     pair_counts: np.ndarray  # like Weights.pairs
     word_counts: np.ndarray  # like Weights.words
+    arcs: np.ndarray  # each sentence's [head × dependent] probabilities, in place of the counts; or empty
 
 
 @compiled
@@ -83,7 +85,9 @@ def count_sentences(
             sentence = start + lane
             log_partition, leak = _read_lane(chart, lane, block.lengths[lane])
             result.log_partition[sentence], result.leak[sentence] = log_partition, leak
-            if math.isfinite(log_partition):
+            if math.isfinite(log_partition) and len(result.arcs):
+                write_arcs(slopes, block, lane, 2 * leak, result.arcs, sentences.arc_starts[sentence])
+            elif math.isfinite(log_partition):
                 copies = sentences.copies[sentence]
                 scatter_counts(slopes, block, lane, copies, result.pair_counts, result.word_counts)
     restore_float_mode(mode)

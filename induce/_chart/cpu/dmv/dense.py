@@ -101,7 +101,9 @@ def _workload(lengths: np.ndarray, n: int, bound: Bound, threads: int) -> tuple[
     """The order of the sentences by length, and the sentences in it. Every word is a symbol of its own."""
     order = np.argsort(lengths, kind="stable")
     symbols = np.arange(len(lengths) * n, dtype=np.int32)
-    sentences = Sentences(symbols, order * n, lengths[order].astype(np.int64), np.ones(len(lengths)), order)
+    sentences = Sentences(
+        symbols, order * n, lengths[order].astype(np.int64), np.ones(len(lengths)), order, order
+    )
     return order, Workload(sentences, bound, threads)
 
 

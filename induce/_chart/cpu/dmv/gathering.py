@@ -133,6 +133,18 @@ def scatter_counts(
 
 
 @inlined
+def write_arcs(counts: Chart, block: Block, lane: int, noise: float, arcs: np.ndarray, start: int) -> None:
+    """One sentence's arc probabilities. What the floors alone could account for is an exact zero."""
+    length = block.lengths[lane]
+    for h in range(length):
+        for c in range(length):
+            count = (
+                _plain(words_of(counts), h, ROOT, lane) if h == c else _plain(attach_of(counts), h, c, lane)
+            )
+            arcs[np.uint64(start + h * length + c)] = count if count > noise else 0.0
+
+
+@inlined
 def _plain(grid: Grid, row: int, column: int, lane: int) -> float:
     value = np.float64(grid[row, column, lane])
     return value if is_linear(grid) else math.exp(value)

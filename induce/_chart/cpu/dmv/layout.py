@@ -30,6 +30,7 @@ class Sentences(NamedTuple):
     lengths: np.ndarray  # int64 [sentences]
     copies: np.ndarray  # float64 [sentences], how often each counts
     bias_starts: np.ndarray  # int64 [sentences], where each one's square begins in Weights.bias
+    arc_starts: np.ndarray  # int64 [sentences], and in Expectations.arcs
 
 
 class Weights(NamedTuple):

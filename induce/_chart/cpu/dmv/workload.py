@@ -21,6 +21,7 @@ from induce._corpus.corpus import runs
 _WIDER = {SINGLE: DOUBLE, DOUBLE: LOGARITHMIC, ALONE: LOGARITHMIC}
 _WORK_PER_CHUNK = 1_500_000  # in units of _work: enough to be worth waking a thread for
 _MOST_CHUNKS = 64
+_NO_ARCS = np.zeros(0)
 
 
 class Workload:
@@ -43,27 +44,34 @@ class Workload:
         self.chunks = list(pairwise(np.unique([*cuts, len(work)]).tolist()))
 
     def expect(
-        self, weights: Weights, arithmetic: Arithmetic, scale: float = 1.0, *, shared_symbols: bool
+        self,
+        weights: Weights,
+        arithmetic: Arithmetic,
+        scale: float = 1.0,
+        *,
+        shared_symbols: bool,
+        arcs: np.ndarray = _NO_ARCS,
     ) -> Expectations:
         """log Z of each sentence and the summed expected counts, from log `weights` of at most about 0.
 
         Without `shared_symbols` no two sentences use the same weight, so threads can write to one table.
+        If there are `arcs`, which must be zeros, they get the arcs' probabilities, and nothing is counted.
         """
         lengths = self.sentences.lengths
         if arithmetic.lanes > 1 and self._is_over_budget(self.longest, arithmetic):
             shapes = (lengths.shape, lengths.shape, weights.pairs.shape, weights.words.shape)
-            result = Expectations(*map(np.zeros, shapes))
+            result = Expectations._make([*map(np.zeros, shapes), arcs])
             is_long = self._is_over_budget(lengths, arithmetic)
             rest = [(~is_long, arithmetic), (is_long, ALONE)]
         else:
-            result = self._count(weights, arithmetic, scale, len(self.chunks) if shared_symbols else 1)
+            result = self._count(weights, arithmetic, scale, len(self.chunks) if shared_symbols else 1, arcs)
             rest = [(np.isnan(result.log_partition), _WIDER[arithmetic])] if arithmetic in _WIDER else []
 
         for chosen, other in rest:
             if chosen.any():
                 workload, bias = self._select(chosen, weights.bias)
                 part = workload.expect(
-                    weights._replace(bias=bias), other, scale, shared_symbols=shared_symbols
+                    weights._replace(bias=bias), other, scale, shared_symbols=shared_symbols, arcs=arcs
                 )
                 result.log_partition[chosen], result.leak[chosen] = part.log_partition, part.leak
                 result.pair_counts[...] += part.pair_counts
@@ -86,7 +94,9 @@ class Workload:
         self._share_out(work)
         return heads
 
-    def _count(self, weights: Weights, arithmetic: Arithmetic, scale: float, tables: int) -> Expectations:
+    def _count(
+        self, weights: Weights, arithmetic: Arithmetic, scale: float, tables: int, arcs: np.ndarray
+    ) -> Expectations:
         log_partition, leak = np.empty((2, len(self.sentences.lengths)))
         pair_counts, word_counts = (
             np.zeros((tables, *each.shape)) for each in (weights.pairs, weights.words)
@@ -98,13 +108,13 @@ class Workload:
             block = empty_block(self.longest, arithmetic.lanes)
             for chunk in chunks:
                 table = chunk % tables
-                result = Expectations(log_partition, leak, pair_counts[table], word_counts[table])
+                result = Expectations(log_partition, leak, pair_counts[table], word_counts[table], arcs)
                 count_sentences(
                     self.sentences, *self.chunks[chunk], encoded, scale, self.items, memory, block, result
                 )
 
         self._share_out(work)
-        return Expectations(log_partition, leak, _add_up(pair_counts), _add_up(word_counts))
+        return Expectations(log_partition, leak, _add_up(pair_counts), _add_up(word_counts), arcs)
 
     def _encode(self, weights: Weights, arithmetic: Arithmetic) -> Weights:
         # The bias is large, and the same from one call to the next.

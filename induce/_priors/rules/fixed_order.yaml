@@ -1,10 +1,5 @@
-# Head rules from the Universal Dependencies guidelines. Edit a copy, and name it in constraints.head_rules.
-#
-# An arc's log weight gains the `weight` (default 1) of every rule that it matches. A field left out matches all.
-#   heads, dependents    lists of tags
-#   side                 where the dependent is: left or right of its head, on the side where the training
-#                        data has its adpositions (adposition), or on the other (opposite)
-#   across, not_across   some word, or no word, between the two has one of these tags; PUNCT is punctuation
+# The universal rules under constraints.word_order=null. They know only the side of adpositions, which they
+# call `adposition`, and its `opposite`. universal.yaml explains the other fields.
 
 # Content words head one another, and function words depend on them.
 - {heads: [VERB], dependents: [NOUN, PROPN, PRON, ADV, AUX, VERB, SCONJ, PART, PRT]}

@@ -1,0 +1,1 @@
+"""Relations for the arcs of a tree."""

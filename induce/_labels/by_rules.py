@@ -1,0 +1,118 @@
+"""Labelling trees by rules."""
+
+from collections.abc import Sequence
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from induce._corpus.corpus import Corpus
+from induce._corpus.words import Words
+from induce._errors import InduceError
+from induce._labels.protocol import UNLABELLED, Labeller
+from induce._labels.rules import LabelRule, read_label_rules, universal_labels
+from induce._priors.order.beliefs import WordOrder
+from induce._priors.rules.weights import side_factors
+from induce._priors.tokens import Tokens
+from induce._priors.traits import Traits
+from induce._settings import Settings
+
+
+class RuleLabeller(Settings):
+    rules: tuple[LabelRule, ...]
+    word_order: WordOrder
+
+    def labels(self, sentences: Sequence[Words], trees: Sequence[Sequence[int]]) -> list[list[str]]:
+        corpus = Corpus.from_words(
+            sentences, sorted({tag for words in sentences for tag in words.tags}), True
+        )
+        forest = _Forest(
+            Traits(Tokens(corpus), self.word_order), np.fromiter(chain.from_iterable(trees), int)
+        )
+        for rule in self.rules:
+            forest.apply(rule)
+        labels = [forest.names[label] for label in forest.labels.tolist()]
+        return [labels[start:end] for start, end in pairwise(corpus.offsets.tolist())]
+
+    def saved(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+
+def relabeller(own: Labeller | None, source: str) -> Labeller | None:
+    """What `--labels` asks for, with the word order of the model's `own` rules."""
+    if source == "null":
+        return None
+    if not isinstance(own, RuleLabeller):
+        raise InduceError(f"--labels {source} needs a model that was trained with rules for labels")
+    try:
+        rules = read_label_rules(source)
+    except ValueError as error:
+        raise InduceError(f"--labels {source}: {error}") from error
+    return own.model_copy(update={"rules": universal_labels() if rules == "universal" else rules})
+
+
+class _Forest:
+    """Trees as they are being labelled. Arrays are [words], and the root is its own head."""
+
+    def __init__(self, traits: Traits, heads: np.ndarray) -> None:
+        self._traits, self._places, corpus = traits, traits.tokens.words, traits.tokens.corpus
+        self._words = np.arange(len(heads))
+        self._heads = np.where(heads, np.repeat(corpus.offsets[:-1], corpus.lengths) + heads - 1, self._words)
+        self.names, self.labels = [UNLABELLED, "root"], (heads == 0).astype(int)
+        self._is_open = heads != 0
+
+    def apply(self, rule: LabelRule) -> None:
+        traits, places, order = self._traits, self._places, self._traits.order
+        if any(
+            order.belief(kind, "left") >= 0.5 if side == "right" else order.belief(kind, "left") < 0.5
+            for kind, side in rule.when.items()
+        ):
+            return
+        words = np.flatnonzero(
+            self._is_open & (traits.degree(rule.dependents, rule.dependent_is)[places] >= 0.5)
+        )
+        heads = self._heads[words]
+        fits = traits.degree(rule.heads, rule.head_is)[places[heads]] >= 0.5
+        if rule.side:
+            adpositions = "left" if order.belief("adpositions", "left") >= 0.5 else "right"
+            fits &= (words < heads) == (side_factors(rule.side, order, adpositions)[0] >= 0.5)
+        if rule.adjacent:
+            fits &= abs(words - heads) == 1
+        if rule.across is not None:
+            fits &= self._is_across(rule.across, words, heads)
+        if rule.not_across:
+            fits &= ~self._is_across(rule.not_across, words, heads)
+        for owners, wanted, unwanted in (
+            (words, rule.has, rule.lacks),
+            (heads, rule.head_has, rule.head_lacks),
+        ):
+            if wanted:
+                fits &= self._has_dependent(wanted)[owners]
+            if unwanted:
+                fits &= ~self._has_dependent(unwanted)[owners]
+        words, heads = words[fits], heads[fits]
+        if rule.only:
+            ranking = {"first": words, "last": -words, "nearest": abs(words - heads)}[rule.only].argsort(
+                kind="stable"
+            )
+            words = words[ranking[np.unique(heads[ranking], return_index=True)[1]]]
+        if rule.label not in self.names:
+            self.names.append(rule.label)
+        self.labels[words], self._is_open[words] = self.names.index(rule.label), False
+
+    def _is_across(self, names: Sequence[str], words: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        so_far = np.cumsum(self._traits.any_of(names))
+        return (
+            so_far[self._places[np.maximum(words, heads)] - 1]
+            > so_far[self._places[np.minimum(words, heads)]]
+        )
+
+    def _has_dependent(self, names: Sequence[str]) -> np.ndarray:
+        """A name is a tag, a trait, or a label that an earlier rule gave."""
+        is_named = (
+            self._traits.any_of(names)[self._places]
+            | np.array([name in names for name in self.names])[self.labels]
+        )
+        found = np.zeros(len(self._words), bool)
+        found[self._heads[is_named & (self._heads != self._words)]] = True
+        return found

@@ -1,0 +1,98 @@
+"""Where words attach by their marker: their adposition, or else their case or verb form, or their ending.
+
+`of` marks the modifiers of nouns and `to` those of verbs, but no rule can know that of every language. EM
+finds it from the sentences in which only one head is near. A marker's weight is how much likelier it makes
+a kind of head than the word's tag alone does, so it moves arcs among words and leaves each tag's share be.
+"""
+
+from collections.abc import Callable
+from typing import Annotated
+from unicodedata import normalize
+
+import numpy as np
+from pydantic import Field
+
+from induce._priors.arcs import Arcs
+from induce._priors.tokens import NOUNS
+from induce._priors.traits import Traits
+
+_MARKED = (*NOUNS, "PRON", "VERB", "ADJ", "ADV")
+_FEATURES = ("Case", "Poss", "PronType", "VerbForm")
+_HEADS = ((*NOUNS, "PRON"), ("VERB",), ("ADJ",))  # Any other tag is a fourth kind.
+_PLACES = 1 + 2 * (len(_HEADS) + 1)  # The root, then each kind of head with each side.
+_ROUNDS, _PSEUDO_COUNT, _LEAST_TOKENS = 3, 10, 2
+
+# Log weights [place], by a tag and a marker such as `NOUN +of`, `NOUN Case=Gen` or `VERB -ed`.
+Markers = dict[
+    str,
+    Annotated[list[Annotated[float, Field(ge=-20, le=20)]], Field(min_length=_PLACES, max_length=_PLACES)],
+]
+
+
+def marker_weights(markers: Markers, traits: Traits, arcs: Arcs) -> np.ndarray:
+    """[arcs]"""
+    names, rows = _markers_of(traits)
+    table = np.array([markers.get(name, [0] * _PLACES) for name in names], np.float32)
+    return table[rows[arcs.dependent], _places(arcs)]
+
+
+def learn_markers(traits: Traits, marginals: Callable[[np.ndarray], np.ndarray]) -> Markers:
+    """`marginals` gives the arcs' probabilities once these log weights [arcs] are added."""
+    corpus, arcs = traits.tokens.corpus, Arcs(traits.tokens.corpus)
+    names, rows = _markers_of(traits)
+    cells, tokens = rows[arcs.dependent] * _PLACES + _places(arcs), np.bincount(rows)
+    tags = np.zeros(len(names), int)
+    tags[rows] = corpus.tags
+    table = np.zeros((len(names), _PLACES), np.float32)
+    for _ in range(_ROUNDS):
+        counts = np.bincount(cells, marginals(table.take(cells)), table.size).reshape(table.shape)
+        by_tag = np.full((len(corpus.tag_names), _PLACES), 0.1)
+        np.add.at(by_tag, tags, counts)
+        shares = (by_tag / by_tag.sum(axis=1, keepdims=True))[tags]  # [marker, place]
+        table[:] = np.log((counts / shares + _PSEUDO_COUNT) / (tokens[:, None] + _PSEUDO_COUNT))
+    kept = sorted(np.flatnonzero(tokens >= _LEAST_TOKENS), key=names.__getitem__)
+    return {names[row]: table[row].astype(float).round(2).tolist() for row in kept if names[row]}
+
+
+def features_in(markers: Markers) -> set[str]:
+    """The names in FEATS that they rest on."""
+    pairs = (name.partition(" ")[2] for name in markers)
+    return {each.partition("=")[0] for pair in pairs for each in pair.split("|")} & set(_FEATURES)
+
+
+def _places(arcs: Arcs) -> np.ndarray:
+    """[arcs]"""
+    kinds = np.argmax([*map(arcs.among, _HEADS), arcs.among(None)], axis=0).astype(np.int8)  # [tags]
+    return (1 + 2 * kinds[arcs.head_tag] + (arcs.side > 0)) * (arcs.side != 0)
+
+
+def _markers_of(traits: Traits) -> tuple[list[str], np.ndarray]:
+    """The distinct tags with their markers, and [words] which each word has."""
+    tokens, leads = traits.tokens, traits.likely("leading")
+    forms, form_of = tokens.forms(np.ones(tokens.size, bool))
+    features = [
+        "|".join(f"{name}={each[name]}" for name in _FEATURES if name in each) for each in tokens.features
+    ]
+    # A Hangul syllable or an accented letter comes apart, since the ending may be only a piece of it.
+    endings = [form and "-" + normalize("NFD", form)[-2:] for form in forms]
+    ids = {"": 0}
+    by_word, by_features, by_ending = (
+        np.array([ids.setdefault(name, len(ids)) for name in names])
+        for names in ([form and "+" + form for form in forms], features, endings)
+    )
+    word, particle = tokens.spread(by_word[form_of]), tokens.tagged("ADP", "SCONJ", "PART")
+    choices = (
+        (word * ((particle | tokens.tagged("AUX")) & ~leads))[tokens.next(~tokens.tagged("DET"))][
+            tokens.words
+        ],
+        (word * (particle & leads))[tokens.previous(~tokens.tagged("DET", "ADJ", "NUM", "ADV"))][
+            tokens.words
+        ],
+        by_features[tokens.details.feats.ids],
+        by_ending[form_of],
+    )
+    marker = np.select([choice > 0 for choice in choices], choices) * tokens.tagged(*_MARKED)[tokens.words]
+    tag_names, markers = tokens.corpus.tag_names, list(ids)
+    pairs, rows = np.unique(marker * len(tag_names) + tokens.corpus.tags, return_inverse=True)
+    named = (divmod(pair, len(tag_names)) for pair in pairs.tolist())
+    return [f"{tag_names[tag]} {markers[own]}" if own else "" for own, tag in named], rows

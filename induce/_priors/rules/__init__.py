@@ -1,0 +1,1 @@
+"""Head rules: their files, and their weight on each arc."""

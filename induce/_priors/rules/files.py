@@ -1,0 +1,59 @@
+"""Lists of rules in YAML files, with one line for whatever is wrong."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from yaml.reader import ReaderError
+
+AnyRule = TypeVar("AnyRule", bound=BaseModel)
+
+
+def read_rules(source: Any, kind: type[AnyRule], example: str) -> tuple[AnyRule, ...]:
+    """`source` is a file or a list. Raises ValueError.
+
+    The settings hold the rules themselves, so that a run's record and its model need no other file.
+    """
+    listed = _read(source, example) if isinstance(source, str) else source
+    if not isinstance(listed, list | tuple):
+        raise ValueError("it must be universal, null, a file or a list of rules")
+    return tuple(_rule(fields, number, kind, example) for number, fields in enumerate(listed, 1))
+
+
+def _read(source: str, example: str) -> list[Any]:
+    try:
+        rules = yaml.safe_load(Path(source).expanduser().read_bytes())
+    except OSError as error:
+        raise ValueError(
+            f"it must be universal, null or a file, but cannot read it: {error.strerror}"
+        ) from error
+    except ReaderError as error:
+        raise ValueError(f"it is not UTF-8 text (at position {error.position}); save it as UTF-8") from error
+    except (yaml.YAMLError, RecursionError) as error:
+        raise ValueError(f"it is not YAML: {' '.join(str(error).split())}") from error
+    except RuntimeError:
+        raise ValueError("it starts with ~, but there is no such home folder") from None
+    if not isinstance(rules, list) or not rules:
+        raise ValueError(f"the file must hold a list of rules, such as - {example}")
+    return rules
+
+
+def _rule(fields: Any, number: int, kind: type[AnyRule], example: str) -> AnyRule:
+    try:
+        return kind.model_validate(fields)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        if not fault["loc"] and fault["type"] == "value_error":
+            raise ValueError(f"rule {number}: {fault['ctx']['error']}") from error
+        if not fault["loc"]:
+            raise ValueError(f"rule {number} must look like {example}") from error
+        reasons = {
+            "extra_forbidden": f"the fields are {', '.join(kind.model_fields)}",
+            "tuple_type": "it must be a list such as [NOUN, VERB]",
+            "string_type": "a tag must be text, so put it in quotes",
+        }
+        reason = reasons.get(
+            fault["type"], fault["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+        )
+        raise ValueError(f"rule {number}, {fault['loc'][0]}: {reason}") from error

@@ -1,0 +1,79 @@
+"""Adds up the head rules over every arc. A rule is a bit, so an arc pays only for those that it matches."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from induce._compiling import compiled
+
+RULES_AT_ONCE = 64
+
+
+class RuleBits(NamedTuple):
+    """Sets of rules, as uint64."""
+
+    heads: np.ndarray  # [token] those whose head it can be
+    dependents: np.ndarray  # [token]
+    opens: np.ndarray  # [token] those that hold only for arcs across such a token
+    closes: np.ndarray  # [token] those that hold for no arc across it
+    agree: np.ndarray  # [feature] those that want the two words to share it
+    differ: np.ndarray  # [feature] those that want them to differ in it
+    adjacent: np.uint64  # those that hold only for neighbours
+    unopened: np.uint64  # those that are in some token's `opens`
+    agreeing: np.uint64  # those that are in any `agree`
+    differing: np.uint64
+
+
+@compiled
+def add_rules(
+    bias: np.ndarray,  # [arcs]
+    offsets: np.ndarray,  # [sentences + 1]
+    places: np.ndarray,  # [word] among the tokens
+    bits: RuleBits,
+    values: np.ndarray,  # [token, feature], with 0 for none
+    head_factors: np.ndarray,  # [rule, token]
+    dependent_factors: np.ndarray,  # [rule, token], with the rule's weight
+    side_factors: np.ndarray,  # [rule, side]
+) -> None:
+    square = 0
+    for sentence in range(len(offsets) - 1):
+        first, n = offsets[sentence], offsets[sentence + 1] - offsets[sentence]
+        for c in range(n):
+            dependent = places[first + c]
+            for side in range(2):
+                step = 1 - 2 * side  # A left dependent's head is to the right.
+                token, possible, unopened = dependent, bits.dependents[dependent], bits.unopened
+                for h in range(c + step, -1 if side else n, step):
+                    head, token = places[first + h], token + step
+                    if token != head:
+                        possible, unopened = possible & ~bits.closes[token], unopened & ~bits.opens[token]
+                        token = head
+                    matched, total = possible & ~unopened & bits.heads[head], np.float32(0)
+                    if matched & (bits.agreeing | bits.differing):
+                        met, broken = ~(bits.agreeing | bits.differing), np.uint64(0)
+                        for feature in range(len(bits.agree)):
+                            if values[head, feature] and values[dependent, feature]:
+                                if values[head, feature] == values[dependent, feature]:
+                                    met |= bits.agree[feature]
+                                else:
+                                    met, broken = met | bits.differ[feature], broken | bits.agree[feature]
+                        matched &= met & ~broken
+                    while matched:
+                        rule = _lowest_bit(matched)
+                        factor = head_factors[rule, head] * dependent_factors[rule, dependent]
+                        total += factor * side_factors[rule, side]
+                        matched &= matched - np.uint64(1)
+                    bias[square + h * n + c] += total
+                    possible &= ~(bits.closes[head] | bits.adjacent)
+                    unopened &= ~bits.opens[head]
+        square += n * n
+
+
+@intrinsic
+def _lowest_bit(_: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+
+    return types.uint64(types.uint64), generate

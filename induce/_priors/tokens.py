@@ -1,0 +1,97 @@
+"""A corpus as one row of tokens, for asking what stands around each word."""
+
+from functools import cached_property
+
+import numpy as np
+
+from induce._corpus.corpus import Corpus
+from induce._corpus.details import OPENING, PAUSE
+from induce._corpus.tags import PUNCTUATION
+
+NOUNS = ("NOUN", "PROPN")
+NOMINALS = (*NOUNS, "PRON", "NUM")
+CONJUNCTIONS = ("CCONJ", "CONJ")
+
+
+class Tokens:
+    """The words, with a PUNCT for each run of punctuation and each sentence's edge. Arrays are [tokens]."""
+
+    def __init__(self, corpus: Corpus) -> None:
+        assert corpus.details is not None
+        self.corpus, self.details = corpus, corpus.details
+        opens = np.diff(self.details.marks_before, prepend=0) != 0
+        opens[corpus.offsets[:-1]] = True
+        self.words = np.arange(len(opens)) + np.cumsum(opens)  # [words] their places among the tokens
+        self.size = int(self.words[-1]) + 2
+        self.is_edge = np.zeros(self.size, bool)
+        self.is_edge[np.append(self.words[corpus.offsets[:-1]] - 1, -1)] = True
+        self.is_pause, self.is_opening = self.marks(PAUSE) | self.is_edge, self.marks(OPENING)
+        self.tags = self.spread(corpus.tags, len(corpus.tag_names))
+        self._tagged: dict[tuple[str, ...], np.ndarray] = {}
+
+    def spread(self, values: np.ndarray, between: float = 0) -> np.ndarray:
+        """From [words] to [tokens]."""
+        spread = np.full(self.size, between, values.dtype)
+        spread[self.words] = values
+        return spread
+
+    def tagged(self, *tags: str) -> np.ndarray:
+        if tags not in self._tagged:
+            names = (*self.corpus.tag_names, PUNCTUATION)
+            self._tagged[tags] = np.array([name in tags for name in names])[self.tags]
+        return self._tagged[tags]
+
+    def marks(self, kinds: int) -> np.ndarray:
+        """The PUNCT tokens that hold a mark of one of these kinds."""
+        return on_the_right(self.spread(self.details.mark_kinds & kinds > 0))
+
+    def forms(self, chosen: np.ndarray) -> tuple[list[str], np.ndarray]:
+        """The chosen words' distinct forms, and which each has. Where the input has no word, it is empty."""
+        ids, which = np.unique(self.details.forms.ids[chosen[self.words]], return_inverse=True)
+        stand_ins = {"_", *map(str.lower, self.corpus.tag_names)}
+        forms = (self.details.forms.names[each] for each in ids.tolist())
+        return ["" if form in stand_ins else form for form in forms], which
+
+    def having(self, feature: str, *values: str) -> np.ndarray:
+        """Whether FEATS gives the feature one of these values, or any if none is named."""
+        found = (each.get(feature) for each in self.features)
+        wanted = [bool(value and (not values or set(value.split(",")) & set(values))) for value in found]
+        return self.spread(np.array(wanted)[self.details.feats.ids])
+
+    def values_of(self, feature: str) -> np.ndarray:
+        """A number for each value of the feature, and 0 for none."""
+        values = np.unique(["", *(each.get(feature, "") for each in self.features)], return_inverse=True)[1]
+        return self.spread(values[1:][self.details.feats.ids])
+
+    def next(self, wanted: np.ndarray) -> np.ndarray:
+        """The place of the first wanted token after each one, or else of the sentence's end."""
+        places = np.where(wanted | self.is_edge, np.arange(self.size), self.size)
+        return np.append(np.minimum.accumulate(places[::-1])[-2::-1], self.size - 1)
+
+    def previous(self, wanted: np.ndarray) -> np.ndarray:
+        """Likewise, backwards."""
+        places = np.where(wanted | self.is_edge, np.arange(self.size), 0)
+        return np.append(0, np.maximum.accumulate(places)[:-1])
+
+    def none_after(self, wanted: np.ndarray) -> np.ndarray:
+        """Whether the rest of each token's sentence has no wanted token."""
+        return self.is_edge[self.next(wanted)]
+
+    def none_before(self, wanted: np.ndarray) -> np.ndarray:
+        return self.is_edge[self.previous(wanted)]
+
+    @cached_property
+    def features(self) -> list[dict[str, str]]:
+        """For each distinct FEATS."""
+        return [
+            dict(pair.partition("=")[::2] for pair in field.split("|")) for field in self.details.feats.names
+        ]
+
+
+def on_the_left(values: np.ndarray) -> np.ndarray:
+    """Each token's left neighbour's value. The first and last token are edges, so they may wrap around."""
+    return np.roll(values, 1)
+
+
+def on_the_right(values: np.ndarray) -> np.ndarray:
+    return np.roll(values, -1)

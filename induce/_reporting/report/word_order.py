@@ -1,0 +1,31 @@
+"""The word order that the run read off its text, or was told."""
+
+from typing import Any
+
+from pydantic import ValidationError
+
+from induce._errors import InduceError
+from induce._priors.order.beliefs import KINDS, WordOrder
+from induce._reporting.report.standings import Entry
+
+
+def build(entries: list[Entry], treebank: str) -> dict[str, Any] | None:
+    row = entries[0].row
+    if "word_order" not in (results := row.cells[treebank][0].results):
+        return None
+    try:
+        order = WordOrder.model_validate(results["word_order"])
+    except ValidationError as error:
+        raise InduceError(f"its word order is damaged: {error.errors()[0]['msg']}") from error
+    beliefs = [
+        {
+            "kind": kind,
+            "words": order.in_words(kind),
+            "left": 100 * order.left[kind],
+            "exceptions": order.exceptions(kind),
+            "is_stated": f"constraints.word_order.{kind}" in row.settings,
+        }
+        for kind in KINDS
+        if kind in order.left
+    ]
+    return {"beliefs": beliefs}
