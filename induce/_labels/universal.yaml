@@ -58,7 +58,7 @@
    when: {objects: right}, only: nearest}
 - {label: obj, heads: [VERB], dependents: *argument, side: left, lacks: [case], head_lacks: [obj], when: {objects: left}, only: nearest}
 - {label: nsubj, heads: [VERB], dependents: *argument, side: left, lacks: [case], head_lacks: [nsubj], only: first}
-- {label: nsubj, heads: [VERB], head_is: [VerbForm=Fin], dependents: *argument, dependent_is: [Case=Nom], lacks: [case],
+- {label: nsubj, heads: [VERB], head_is: [not nonfinite], dependents: *argument, dependent_is: [Case=Nom], lacks: [case],
    head_lacks: [nsubj], only: nearest}
 - {label: obj, heads: [VERB], dependents: *argument, side: right, lacks: [case], head_lacks: [obj], only: nearest}
 - {label: nsubj, heads: [ADJ], dependents: *argument, side: left, lacks: [case], head_lacks: [nsubj], only: first}

@@ -11,12 +11,14 @@ from induce._corpus.corpus import Corpus
 
 
 def conllu_text(words, heads=None):
-    """One sentence, from `form/UPOS` or `form/UPOS/XPOS` words with spaces between them."""
+    """One sentence, from `form/UPOS` or `form/UPOS/XPOS/FEATS` words with spaces between them."""
     lines = []
     for number, word in enumerate(words.split(), 1):
-        form, upos, xpos = [*word.split("/"), "_"][:3]
+        form, upos, xpos, feats = [*word.split("/"), "_", "_"][:4]
         head = "_" if heads is None else heads[number - 1]
-        lines.append(f"{number}\t{form}\t_\t{upos}\t{xpos}\t_\t{head}\t{'dep' if head else 'root'}\t_\t_\n")
+        lines.append(
+            f"{number}\t{form}\t_\t{upos}\t{xpos}\t{feats}\t{head}\t{'dep' if head else 'root'}\t_\t_\n"
+        )
     return "".join(lines) + "\n"
 
 

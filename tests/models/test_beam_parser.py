@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -169,7 +170,7 @@ def test_resuming_and_saving_change_nothing(task):
 
 def test_faults_are_named(task, capsys):
     with pytest.raises(InduceError, match="twice, which standard input"):
-        trained(replace(task, data=replace(task.data, held=task.data.sentences())), 0)
+        trained(replace(task, data=replace(task.data, path=Path("-"), held=task.data.sentences())), 0)
     with pytest.raises(InduceError, match=r"limited needs model\.system"):
         make_plan(
             ["model=beam_parser", "model.features=limited", "model.system=arc_eager"], False, Composer()

@@ -181,7 +181,11 @@ def test_the_bias_weighs_arcs_by_the_score_of_their_head(write, optional_words):
     corpus = read_corpus(read_sentences(write(optional_words)), Tagging(), None)
     score = {tag: value for (tag,), _, value in Scores.of(corpus).listed(1)}
     first = corpus.select([0])
-    bias = Prior.of(Constraints(reducibility_bias=2), corpus).apply(first).bias.reshape(len(first.tags), -1)
+    bias = (
+        Prior.of(Constraints(reducibility_bias=2), corpus, corpus)
+        .apply(first)
+        .bias.reshape(len(first.tags), -1)
+    )
     by_head = np.array([-2 * math.log(score[corpus.tag_names[tag]]) for tag in first.tags])
     assert np.allclose(bias, (by_head - by_head.max())[:, None], atol=1e-4)
 
@@ -204,7 +208,10 @@ def test_spanning_trees_are_the_best(size):
 
 def test_crossing_arcs_with_punctuation_are_valid(write, tmp_path):
     (words,) = words_of(write(["(/PUNCT a/X ,/PUNCT b/X )/PUNCT “/PUNCT c/X ”/PUNCT d/X ./PUNCT"]))
-    parses = [format_parse(words, [head + 1 for head in heads]) for heads, _ in trees(4, projective=False)]
+    parses = [
+        format_parse(words, [head + 1 for head in heads], ["dep"] * 4)
+        for heads, _ in trees(4, projective=False)
+    ]
     rows = ["".join(line for line in parse.splitlines(True) if line[0] != "#") for parse in parses]
     text = " ".join(words.sentence.forms)
     (tmp_path / "out").write_text(

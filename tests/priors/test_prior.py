@@ -8,26 +8,14 @@ import numpy as np
 import pytest
 import yaml
 
-from induce._corpus.corpus import read_corpus
-from induce._corpus.formats.reading import read_sentences
-from induce._corpus.tags import UNIVERSAL_TAGS, Tagging
-from induce._priors import head_rules, prior
+from induce._corpus.tags import UNIVERSAL_TAGS
+from induce._priors import prior
 from induce._priors.constraints import Constraints
 from induce._priors.cues import Cues
-from tests.corpus.samples import conllu_text
 
-RULES = yaml.safe_load(Path(head_rules.__file__).with_name("universal_rules.yaml").read_text())
+RULES = yaml.safe_load(Path(prior.__file__).with_name("rules").joinpath("fixed_order.yaml").read_text())
 FUNCTION_WORDS = ("ADP", "DET")
 STRENGTHS = {"punctuation_bias": 0.7, "first_verb_bias": 1.3, "side_bias": 0.4, "closed_class_bias": 2.1}
-
-
-@pytest.fixture
-def corpus_of(tmp_path):
-    def read(sentences):
-        (path := tmp_path / "text.conllu").write_text("".join(map(conllu_text, sentences)))
-        return read_corpus(read_sentences(path), Tagging(), None)
-
-    return read
 
 
 def naive_bias(tags, head, word, cues):
@@ -89,20 +77,3 @@ def test_cues_count_edges_single_words_and_bigrams(corpus_of):
     assert cues.openness == pytest.approx({"ADP": (0.5 / 4) / (4 / 7), "NOUN": 1, "VERB": 1})
     assert cues.adpositions == "left"
     assert Cues.of(corpus_of(" ".join(reversed(each.split())) for each in text)).adpositions == "right"
-
-
-@pytest.mark.parametrize(
-    ("contents", "message"),
-    [
-        (b"", "must hold a list"),
-        (b"- {heads: [VERB]", "not YAML"),
-        (b"# caf\xe9\n- {}", "save it as UTF-8"),
-        (b"- {}\n- {side: up}", "rule 2, side: it must be 'left'"),
-        (b"- {heads: [NO]}", "put it in quotes"),
-        (b"- {weight: .nan}", "rule 1, weight"),
-    ],
-)
-def test_a_faulty_file_of_rules_is_explained(tmp_path, contents, message):
-    (path := tmp_path / "rules.yaml").write_bytes(contents)
-    with pytest.raises(ValueError, match=message):
-        Constraints(head_rules=str(path))

@@ -46,7 +46,7 @@ def test_flags_choose_what_is_scored(capsys, flags, right, tokens):
 def test_tables_show_scores_tags_as_text_and_lengths(capsys):
     assert main(["evaluate", "gold", "predicted"]) == 0
     rows = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert ["80.00", "80.00", "100.00", "100.00", "5", "2"] in rows
+    assert ["80.00", "80.00", "80.00", "100.00", "100.00", "5", "2"] in rows
     assert ["[bold]", "0.00", "1"] in rows
     assert ["1", "66.67", "3"] in rows
 

@@ -106,7 +106,7 @@ def test_engines_give_the_same_parses(learner, tagged_file, decoder, iterations)
 def test_unseen_tags_are_parsed_and_reported(learner, tagged_file, capsys):
     parser = Parser(train(learner(), range(10)).model(), Tagging(), "viterbi")
     sentences = read_sentences(tagged_file(["SYM NOUN PUNCT SYM", "PUNCT", "INTJ"]))
-    first, *others = (heads for _, heads in parser.stream(sentences, choose_engine("fused", "cpu", 1)))
+    first, *others = (heads for _, heads, _ in parser.stream(sentences, choose_engine("fused", "cpu", 1)))
     assert first in map(conllu_heads, projective_trees(3))
     assert others == [[], [0]]
     assert "3 word(s) have a tag that the model never saw" in capsys.readouterr().err

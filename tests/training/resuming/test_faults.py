@@ -24,7 +24,8 @@ CHECKPOINT = "checkpoint.safetensors"
 
 # Python imports this. The process signals itself just before a file takes a name for the nth time.
 SIGNALLER = """
-import os, sys
+import os, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background ignores it.
 ending, nth, number = os.environ["SIGNAL_AT"].split()
 seen = []
 def hook(event, arguments):
