@@ -14,6 +14,8 @@ data:
   train: null
   dev: null
   test: null
+  trees: []
+  borrow: []
   tags: upos
   classes: 50
   mapping: null

@@ -13,7 +13,7 @@ from induce._chart.engines import choose_engine
 from induce._console import progress
 from induce._corpus.words import Words
 from induce._errors import InduceError
-from induce._models.parser import Parser, with_punctuation
+from induce._models.parser import Parser
 from induce._models.protocol import Generative, Sample
 from induce._models.saving import load_parser, save_parser
 
@@ -107,7 +107,7 @@ class TrainedModel:
     def _parses(self, group: list[Words]) -> list[Parse]:
         trees, parses = self._parser.trees(group, self._engine), []
         for words, heads, labels in zip(group, trees, self._parser.labels(group, trees), strict=True):
-            all_heads, relations = with_punctuation(words, heads, labels)
+            all_heads, relations = self._parser.with_punctuation(words, heads, labels)
             parses.append(
                 Parse(all_heads, words.sentence.forms, self._parser.tagging.tags(words.sentence), relations)
             )

@@ -14,6 +14,7 @@ from induce._corpus.corpus import Corpus, runs
 # A word's role is a set of these bits.
 NOT_ROOT, NOT_HEAD, NOT_LEAF = 1, 2, 4
 ROLES = 8
+_KEEPING, _ROLE = 80.0, 25.0  # Nats against an arc that contradicts a given head, or a role.
 
 
 class Grammar(NamedTuple):
@@ -72,6 +73,21 @@ class Constrained:
         if bias is not None:
             bias = bias[runs(self.bias_starts[sentences], corpus.lengths**2)]
         return replace(self, corpus=corpus, roles=roles, bias=bias)
+
+    def keeping(self, heads: np.ndarray | None) -> Self:
+        """With nearly all weight on the trees that have most of these `heads` [tokens]; -1 is unknown.
+
+        Nothing is forbidden outright, since given arcs may cross, or go against a role.
+        """
+        if heads is None:
+            return self
+        head, dependent = self.corpus.pairs()
+        is_against = np.where(head == dependent, self.roles[head] & NOT_ROOT, self.roles[head] & NOT_HEAD) > 0
+        costs = np.where(
+            (heads >= 0)[dependent], _KEEPING * self.corpus.contradicting(heads), _ROLE * is_against
+        )
+        bias = (-costs if self.bias is None else self.bias - costs).astype(np.float32)
+        return replace(self, roles=self.roles & NOT_LEAF, bias=bias)
 
     def by_length(self) -> Iterator[np.ndarray]:
         """The indices of the sentences, in groups of similar length."""

@@ -4,11 +4,18 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from induce._cli.commands import depth, evaluate, map_tags, parse, report
+from induce._cli.commands import depth, evaluate, map_tags, parse, report, suggest
 from induce._cli.exit_status import exit_status
 
 # A module's docstring is its help. Heavy imports belong inside `run`, so that the others start quickly.
-_COMMANDS = {"parse": parse, "evaluate": evaluate, "depth": depth, "report": report, "map-tags": map_tags}
+_COMMANDS = {
+    "parse": parse,
+    "suggest": suggest,
+    "evaluate": evaluate,
+    "depth": depth,
+    "report": report,
+    "map-tags": map_tags,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

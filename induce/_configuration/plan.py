@@ -20,11 +20,11 @@ from induce._errors import InduceError
 from induce._training.settings import RunSettings
 
 _TEXT_KEYS = re.compile(
-    r"\+{0,2}((data\.(?:root|release|train|dev|test|mapping|sources)|constraints\.head_rules|labels)"
+    r"\+{0,2}((data\.(?:root|release|train|dev|test|mapping|sources|trees|borrow)|constraints\.head_rules|labels)"
     r"|resume|hydra\.(run|sweep)\.dir)=(.+)",
     re.S,
 )
-_LIST_KEYS = ("constraints.head_rules", "labels", "data.sources")
+_LIST_KEYS = ("constraints.head_rules", "labels", "data.sources", "data.trees", "data.borrow")
 _QUOTED = re.compile(r"""(['"]).*\1""", re.S)
 
 

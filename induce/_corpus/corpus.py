@@ -5,16 +5,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, count, pairwise, repeat
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from induce._corpus.details import Details, DetailsBuilder
-from induce._corpus.sentence import Sentence
+from induce._corpus.sentence import UNKNOWN, Sentence
 from induce._corpus.tags import SYNONYMS, Tagging
 from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +38,23 @@ class Corpus:
         offsets = np.cumsum([0, *(len(words.tags) for words in sentences)])
         return cls((*tag_names, ""), tags, offsets, details.build() if detailed else None)
 
+    @classmethod
+    def with_own_tags(cls, sentences: Sequence[Words]) -> Self:
+        """With their details."""
+        return cls.from_words(sentences, sorted({tag for words in sentences for tag in words.tags}), True)
+
     def as_trees(self, heads: np.ndarray) -> list[list[int]]:
         """From the chart's heads [tokens], in which a root is its own, to CoNLL-U's numbering."""
         places = np.arange(len(heads)) - np.repeat(self.offsets[:-1], self.lengths)
-        numbers = np.where(heads == places, 0, heads + 1).tolist()
-        return [numbers[start:end] for start, end in pairwise(self.offsets.tolist())]
+        return self.by_sentence(np.where(heads == places, 0, heads + 1).tolist())
+
+    def head_tokens(self, trees: Iterable[Sequence[int]]) -> np.ndarray:
+        """[tokens] from CoNLL-U's numbering to places in `tags`. A root is its own head."""
+        heads = np.fromiter(chain.from_iterable(trees), int)
+        return np.where(heads, np.repeat(self.offsets[:-1], self.lengths) + heads - 1, np.arange(len(heads)))
+
+    def by_sentence(self, values: list[T]) -> list[list[T]]:
+        return [values[start:end] for start, end in pairwise(self.offsets.tolist())]
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -96,12 +110,31 @@ class Corpus:
             self.lengths + 1, self.lengths
         )
 
+    def contradicting(self, heads: np.ndarray) -> np.ndarray:
+        """Which of the `pairs` give a word another head than the chart's `heads` [tokens]; -1 is unknown."""
+        head, dependent = self.pairs()
+        known = heads + np.repeat(self.offsets[:-1], self.lengths)
+        return (heads >= 0)[dependent] & (known[dependent] != head)
+
     def _spans(self, indices: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         chosen = np.asarray(indices)
         if chosen.size == 0:
             chosen = chosen.astype(np.int64)
         starts = self.offsets[:-1][chosen]
         return starts, self.offsets[1:][chosen] - starts
+
+
+def given_heads(sentences: Sequence[Words]) -> np.ndarray | None:
+    """[tokens] as the chart numbers heads, with -1 for an unknown one. None if no sentence has any."""
+    if all(words.given is None for words in sentences):
+        return None
+    return np.array(
+        [
+            max(head - 1, -1) if head else word
+            for words in sentences
+            for word, head in enumerate(words.given or [UNKNOWN] * len(words.tags))
+        ]
+    )
 
 
 def runs(starts: NDArray[np.int64], sizes: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -7,7 +7,7 @@ tokens that are not punctuation, here called words; the other tokens are marks.
 from bisect import bisect_left
 from collections.abc import Sequence
 
-from induce._corpus.sentence import FORM, Sentence
+from induce._corpus.sentence import FORM, UNKNOWN, Sentence
 
 _BRACKETS = "() [] {} <> （） ［］ 【】 〈〉 《》 ¿? ¡!"
 _QUOTES = "\"\" '' `' “” ”” „“ „” ‘’ ‚‘ ‚’ «» »« »» ‹› 「」 『』"
@@ -22,7 +22,7 @@ def strip_punctuation(heads: Sequence[int], positions: Sequence[int]) -> list[in
     Where there is none they become roots, so the result may have several. `heads` must have no cycle.
     """
     word_number = {position + 1: number for number, position in enumerate(positions, 1)}
-    word_number[0] = 0
+    word_number[0], word_number[UNKNOWN] = 0, UNKNOWN
     stripped = []
     for position in positions:
         head = heads[position]

@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from hashlib import blake2b
 
 from induce._errors import InduceError
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 
+UNKNOWN = -1  # A head that a partial tree leaves open.
 # Every token needs the text of two small numbers, and looking it up is quicker than making it.
 numeral = cache(str)
 
@@ -42,15 +44,28 @@ class Sentence:
 
     def gold_heads(self) -> list[int]:
         """The HEAD column, checked: words count from 1, and 0 is the root. There may be several roots."""
-        heads = [self._gold_head(position) for position in range(len(self.rows))]
-        first_reached_from = [0] * (len(heads) + 1)
-        for start in range(1, len(heads) + 1):
-            word = start
-            while word and not first_reached_from[word]:
-                first_reached_from[word] = start
-                word = heads[word - 1]
-            if first_reached_from[word] == start:
-                raise InduceError(f"{self.location(word - 1)}: the heads form a cycle through word {word}")
+        return self._without_cycles([self._gold_head(position) for position in range(len(self.rows))])
+
+    def given_heads(self, one_root: bool = True) -> list[int]:
+        """Likewise for a partial tree, in which a HEAD of `_` is UNKNOWN."""
+        heads = [
+            UNKNOWN if row[HEAD].strip() in ("_", "") else self._gold_head(position)
+            for position, row in enumerate(self.rows)
+        ]
+        if one_root and heads.count(0) > 1:
+            first = heads.index(0)
+            second = heads.index(0, first + 1)
+            raise InduceError(f"{self.location(second)}: words {first + 1} and {second + 1} are both roots")
+        return self._without_cycles(heads)
+
+    def digest(self) -> str:
+        """The same for the same words in any file or format. Where a word is left out, its tag stands in."""
+        words = "\t".join((row[UPOS] if row[FORM] == "_" else row[FORM]).lower() for row in self.rows)
+        return blake2b(words.encode(errors="replace"), digest_size=6).hexdigest()
+
+    def _without_cycles(self, heads: list[int]) -> list[int]:
+        if word := word_in_cycle(heads):
+            raise InduceError(f"{self.location(word - 1)}: the heads form a cycle through word {word}")
         return heads
 
     def _gold_head(self, position: int) -> int:
@@ -66,3 +81,15 @@ class Sentence:
                 f"{self.location(position)}: HEAD {head} is out of range for {len(self.rows)} words"
             )
         return head
+
+
+def word_in_cycle(heads: list[int]) -> int | None:
+    first_reached_from = [0] * (len(heads) + 1)
+    for start in range(1, len(heads) + 1):
+        word = start
+        while word > 0 and not first_reached_from[word]:
+            first_reached_from[word] = start
+            word = heads[word - 1]
+        if word > 0 and first_reached_from[word] == start:
+            return word
+    return None

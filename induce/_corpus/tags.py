@@ -35,6 +35,10 @@ _SPOKEN_SIGNS = frozenset("%％٪‰&＆#@§¶_")
 class Tagger(Protocol):
     """Whatever tags a sentence by its words alone."""
 
+    @property
+    def gives_classes(self) -> bool:
+        """Whether its tags are induced classes, and not those of a treebank."""
+
     def tags(self, forms: Sequence[str]) -> list[str]: ...
 
     def saved(self) -> dict[str, Any]: ...
@@ -60,6 +64,10 @@ class Tagging:
     def makes_tags(self) -> bool:
         """Whether the model's tags are other than those in the file."""
         return self.classes is not None or self.mapping is not None
+
+    @property
+    def is_unmapped_classes(self) -> bool:
+        return self.classes is not None and self.classes.gives_classes and self.mapping is None
 
     @cached_property
     def upos_of(self) -> dict[str, str]:

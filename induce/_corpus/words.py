@@ -21,10 +21,14 @@ class Words(NamedTuple):
     sentence: Sentence
     positions: list[int]  # [words] each word's place among the sentence's tokens, from 0
     tags: list[str]  # [words]
+    given: list[int] | None = None  # [words] heads that the user has handed over, some perhaps UNKNOWN
 
     @classmethod
     def of(cls, sentence: Sentence, tagging: Tagging, universal: bool = True) -> Self:
         return cls(sentence, *tagging.words(sentence, universal))
+
+    def with_given_heads(self, one_root: bool = True) -> Self:
+        return self._replace(given=strip_punctuation(self.sentence.given_heads(one_root), self.positions))
 
     def gold_heads(self) -> list[int]:
         """The file's tree over these words, which count from 1. For scoring and supervised models only."""

@@ -1,15 +1,14 @@
 """Labelling trees by rules."""
 
 from collections.abc import Sequence
-from itertools import chain, pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from induce._corpus.corpus import Corpus
 from induce._corpus.words import Words
 from induce._errors import InduceError
-from induce._labels.protocol import UNLABELLED, Labeller
+from induce._labels.protocol import MARK, ROOT, UNLABELLED, Labeller
 from induce._labels.rules import LabelRule, read_label_rules, universal_labels
 from induce._priors.order.beliefs import WordOrder
 from induce._priors.rules.weights import side_factors
@@ -22,20 +21,17 @@ class RuleLabeller(Settings):
     rules: tuple[LabelRule, ...]
     word_order: WordOrder
 
+    mark_label: ClassVar[str] = MARK
+
     def labels(self, sentences: Sequence[Words], trees: Sequence[Sequence[int]]) -> list[list[str]]:
-        corpus = Corpus.from_words(
-            sentences, sorted({tag for words in sentences for tag in words.tags}), True
-        )
-        forest = _Forest(
-            Traits(Tokens(corpus), self.word_order), np.fromiter(chain.from_iterable(trees), int)
-        )
+        corpus = Corpus.with_own_tags(sentences)
+        forest = _Forest(Traits(Tokens(corpus), self.word_order), corpus.head_tokens(trees))
         for rule in self.rules:
             forest.apply(rule)
-        labels = [forest.names[label] for label in forest.labels.tolist()]
-        return [labels[start:end] for start, end in pairwise(corpus.offsets.tolist())]
+        return corpus.by_sentence([forest.names[label] for label in forest.labels.tolist()])
 
-    def saved(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+    def saved(self) -> tuple[dict[str, Any], list[np.ndarray]]:
+        return self.model_dump(mode="json"), []
 
 
 def relabeller(own: Labeller | None, source: str) -> Labeller | None:
@@ -43,7 +39,7 @@ def relabeller(own: Labeller | None, source: str) -> Labeller | None:
     if source == "null":
         return None
     if not isinstance(own, RuleLabeller):
-        raise InduceError(f"--labels {source} needs a model that was trained with rules for labels")
+        raise InduceError(f"--labels {source} needs a model that labels by rules alone")
     try:
         rules = read_label_rules(source)
     except ValueError as error:
@@ -55,11 +51,10 @@ class _Forest:
     """Trees as they are being labelled. Arrays are [words], and the root is its own head."""
 
     def __init__(self, traits: Traits, heads: np.ndarray) -> None:
-        self._traits, self._places, corpus = traits, traits.tokens.words, traits.tokens.corpus
-        self._words = np.arange(len(heads))
-        self._heads = np.where(heads, np.repeat(corpus.offsets[:-1], corpus.lengths) + heads - 1, self._words)
-        self.names, self.labels = [UNLABELLED, "root"], (heads == 0).astype(int)
-        self._is_open = heads != 0
+        self._traits, self._places = traits, traits.tokens.words
+        self._words, self._heads = np.arange(len(heads)), heads
+        self._is_open = heads != self._words
+        self.names, self.labels = [UNLABELLED, ROOT], (~self._is_open).astype(int)
 
     def apply(self, rule: LabelRule) -> None:
         traits, places, order = self._traits, self._places, self._traits.order

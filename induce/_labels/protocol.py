@@ -3,13 +3,20 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
+import numpy as np
+
 from induce._corpus.words import Words
 
-UNLABELLED = "dep"
+UNLABELLED, ROOT, MARK = "dep", "root", "punct"
 
 
 class Labeller(Protocol):
-    def labels(self, sentences: Sequence[Words], trees: Sequence[Sequence[int]]) -> list[list[str]]:
-        """For sentences that have words. Heads count from 1, and the word whose head is 0 gets `root`."""
+    @property
+    def mark_label(self) -> str:
+        """The relation of punctuation."""
 
-    def saved(self) -> dict[str, Any]: ...
+    def labels(self, sentences: Sequence[Words], trees: Sequence[Sequence[int]]) -> list[list[str]]:
+        """For sentences that have words. Heads count from 1, and 0 is the root."""
+
+    def saved(self) -> tuple[dict[str, Any], list[np.ndarray]]:
+        """Plain JSON values, and any tables of weights."""

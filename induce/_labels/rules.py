@@ -12,8 +12,12 @@ from induce._priors.rules.head_rules import Pattern
 _EXAMPLE = "{label: det, dependents: [DET]}"
 
 
+def is_writable(label: str) -> bool:
+    return label.split() == [label] and label.isprintable()
+
+
 def _writable(label: str) -> str:
-    if label.split() != [label] or not label.isprintable() or label == "root":
+    if not is_writable(label) or label == "root":
         raise ValueError("it must be one word, and not root, which the root alone gets")
     return label
 

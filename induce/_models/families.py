@@ -13,8 +13,11 @@ FAMILIES = {
     "reducibility": "reducibility",
     "spectral": "spectral",
 }
+# What data.trees and data.borrow make of a grammar. It is saved like the others, but `model=` cannot name it.
+SAVED_FAMILIES = FAMILIES | {"arc_crf": "arc_crf.model"}
+GUIDES = ("dmv", "extended_valence", "sibling", "neural", "ensemble")
 
 
 def family(name: str) -> ModuleType:
     """The module that `protocol.py` describes, for one of `FAMILIES`."""
-    return import_module(f"induce._models.{FAMILIES[name]}")
+    return import_module(f"induce._models.{SAVED_FAMILIES[name]}")

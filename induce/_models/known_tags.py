@@ -36,6 +36,12 @@ class KnownTags:
             return words
         return words._replace(tags=[tag if tag in self._names else self._nearest(tag) for tag in words.tags])
 
+    def respelled(self, words: Words) -> Words:
+        """Only tags that the model has under another name change."""
+        return words._replace(
+            tags=[tag if tag in self._names else self._same.get(tag.upper(), tag) for tag in words.tags]
+        )
+
     def warn_of_unseen(self, counts: Counter[str]) -> None:
         unseen = Counter({tag: counts[tag] for tag in sorted(counts) if tag not in self})
         if not unseen:

@@ -16,7 +16,7 @@ from induce._corpus.sentence import FEATS, FORM, MISC, UPOS, XPOS, Sentence
 from induce._corpus.tags import NO_TAG, OTHER, PUNCTUATION, Tagging
 from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
-from induce._labels.protocol import UNLABELLED, Labeller
+from induce._labels.protocol import MARK, ROOT, UNLABELLED, Labeller
 from induce._models.known_tags import KnownTags
 from induce._models.protocol import Decoder, Model, Posterior, Probabilistic, Refined
 
@@ -32,6 +32,10 @@ class Parser:
     decoder: Decoder
     labeller: Labeller | None = None
 
+    @property
+    def mark_label(self) -> str:
+        return self.labeller.mark_label if self.labeller else MARK
+
     def trees(self, sentences: Sequence[Words], engine: Engine) -> list[list[int]]:
         """The heads of each sentence's words, which count from 1. 0 is the root."""
         with_words = self._for_model(sentences)
@@ -41,11 +45,26 @@ class Parser:
     def labels(self, sentences: Sequence[Words], trees: Sequence[Sequence[int]]) -> list[list[str]]:
         """The relation of each word in its tree."""
         if self.labeller is None or not any(trees):
-            return [[UNLABELLED if head else "root" for head in heads] for heads in trees]
+            return [[UNLABELLED if head else ROOT for head in heads] for heads in trees]
         found = iter(
             self.labeller.labels([words for words in sentences if words.tags], list(filter(None, trees)))
         )
         return [next(found) if heads else [] for heads in trees]
+
+    def with_punctuation(
+        self, words: Words, heads: Sequence[int], labels: Sequence[str]
+    ) -> tuple[list[int], list[str]]:
+        """The head and the relation of every token, from those of the words."""
+        all_heads = attach_punctuation(words.sentence, words.positions, heads)
+        relations = [self.mark_label] * len(all_heads)
+        relations[all_heads.index(0)] = ROOT
+        for position, label in zip(words.positions, labels, strict=True):
+            relations[position] = label
+        return all_heads, relations
+
+    def format(self, words: Words, heads: Sequence[int], labels: Sequence[str]) -> str:
+        """The sentence as CoNLL-U, with this tree over its words and the punctuation attached to it."""
+        return format_sentence(words.sentence, *self.with_punctuation(words, heads, labels))
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
         if not isinstance(self.model, Probabilistic):
@@ -69,7 +88,7 @@ class Parser:
         for group in _groups(read_words(sentences, self.tagging, self._objection, warns=True)):
             counts.update(chain.from_iterable(words.tags for words in group))
             if absent:
-                absent -= _supplied(group)
+                absent -= supplied_columns(group)
             yield [_with_tags(words, self.tagging) for words in group] if self.tagging.makes_tags else group
         self._known.warn_of_unseen(counts)
         if absent and counts:
@@ -96,30 +115,12 @@ class Parser:
         return f"the model does not know those in {column.upper()}, so train one with data.tags={column}"
 
 
-def with_punctuation(
-    words: Words, heads: Sequence[int], labels: Sequence[str]
-) -> tuple[list[int], list[str]]:
-    """The head and the relation of every token, from those of the words."""
-    all_heads = attach_punctuation(words.sentence, words.positions, heads)
-    relations = ["punct"] * len(all_heads)
-    for position, label in zip(words.positions, labels, strict=True):
-        relations[position] = label
-    relations[all_heads.index(0)] = "root"
-    return all_heads, relations
-
-
-def format_parse(words: Words, heads: Sequence[int], labels: Sequence[str]) -> str:
-    """The sentence as CoNLL-U, with this tree over its words and the punctuation attached to it."""
-    return format_sentence(words.sentence, *with_punctuation(words, heads, labels))
-
-
 def with_scores(words: Words, heads: Sequence[int], posterior: Posterior) -> Words:
     """The log-probability goes in a comment and each arc's posterior in MISC, in place of earlier ones."""
     rows = [row.copy() for row in words.sentence.rows]
-    for word, (position, head) in enumerate(zip(words.positions, heads, strict=True)):
+    for position, probability in zip(words.positions, posterior.confidence(heads), strict=True):
         notes = [note for note in rows[position][MISC].split("|") if note != "_"]
         kept = [note for note in notes if not note.startswith(_POSTERIOR)]
-        probability = posterior.arcs[head - 1 if head else word, word]
         rows[position][MISC] = "|".join([*kept, f"{_POSTERIOR}{probability:.4f}"])
     lines = [line for line in words.sentence.other_lines if not line[1].startswith(_LOG_PROBABILITY)]
     if posterior.log_probability is not None:
@@ -133,8 +134,8 @@ def _with_tags(words: Words, tagging: Tagging) -> Words:
     sentence = words.sentence
     made = {UPOS: [PUNCTUATION] * len(sentence)}
     for position, tag in zip(words.positions, words.tags, strict=True):
-        made[UPOS][position] = OTHER if tagging.mapping is None else tag
-    if tagging.classes is not None:
+        made[UPOS][position] = OTHER if tagging.is_unmapped_classes else tag
+    if tagging.classes is not None and tagging.classes.gives_classes:
         made[XPOS] = tagging.own_tags(sentence)
     rows = [row.copy() for row in sentence.rows]
     for column in made.keys() & (sentence.layout or made.keys()):
@@ -144,7 +145,7 @@ def _with_tags(words: Words, tagging: Tagging) -> Words:
     return words._replace(sentence=replace(sentence, rows=rows))
 
 
-def _supplied(group: Sequence[Words]) -> set[str]:
+def supplied_columns(group: Sequence[Words]) -> set[str]:
     """In the terms of `Refined.needs`. A form that repeats the tag only stands in for a word."""
     rows = [words.sentence.rows[position] for words in group for position in words.positions]
     names = {pair.partition("=")[0] for field in {row[FEATS] for row in rows} for pair in field.split("|")}

@@ -23,6 +23,16 @@ class Saved(NamedTuple):
     arrays: Arrays
 
 
+def prefixed(name: object, arrays: Arrays) -> Arrays:
+    """For keeping the arrays of several parts together."""
+    return {f"{name}.{key}": array for key, array in arrays.items()}
+
+
+def part_of(arrays: Arrays, name: object) -> Arrays:
+    prefix = f"{name}."
+    return {key.removeprefix(prefix): array for key, array in arrays.items() if key.startswith(prefix)}
+
+
 def is_list_of_names(value: object) -> bool:
     """For checking a saved description, which may have been edited."""
     return isinstance(value, list) and all(isinstance(name, str) for name in value)
@@ -52,6 +62,10 @@ class Posterior(NamedTuple):
     log_probability: float | None  # None if the model gives sentences no probability
     arcs: np.ndarray  # [head, dependent] probabilities, with the root's on the diagonal
 
+    def confidence(self, heads: Sequence[int]) -> np.ndarray:
+        """[words] the probability of each one's arc in a tree."""
+        return self.arcs[[head - 1 if head else word for word, head in enumerate(heads)], range(len(heads))]
+
 
 class Sample(NamedTuple):
     """A sentence and its tree. Heads count from 1, and 0 is the root."""
@@ -79,6 +93,13 @@ class Refined(Protocol):
     @property
     def needs(self) -> set[str]:
         """What it reads besides tags: FORM, and the names in FEATS."""
+
+
+@runtime_checkable
+class Taught(Protocol):
+    @property
+    def known_trees(self) -> frozenset[str]:
+        """The digests of the sentences whose trees it was given."""
 
 
 @runtime_checkable

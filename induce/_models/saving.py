@@ -9,25 +9,30 @@ from typing import Any
 
 import numpy as np
 import safetensors.numpy
-from pydantic import ValidationError
 from safetensors import SafetensorError
 
-from induce._corpus.tags import UNIVERSAL_TAGS, Tagging, cleaned
+from induce._corpus.tags import UNIVERSAL_TAGS, Tagger, Tagging, cleaned
 from induce._errors import InduceError
 from induce._files import json_bytes, make_folder, write_together
-from induce._labels.by_rules import RuleLabeller
-from induce._labels.protocol import Labeller
-from induce._models.families import FAMILIES, family
+from induce._labels.learned import restore_labeller
+from induce._models.families import SAVED_FAMILIES, family
 from induce._models.parser import Parser
-from induce._models.protocol import Saved, is_list_of_names
+from induce._models.protocol import Saved, is_list_of_names, part_of, prefixed
+from induce._optimizers.protocol import Arrays
 from induce._tagging.classes.word_classes import WordClasses
+from induce._tagging.tagger import LearnedTagger
 
 FORMAT_VERSION = 2
 _DESCRIPTION, _WEIGHTS = "model.json", "weights.safetensors"
+_LABELS, _TAGGER = "labels", "tagger"
 
 
 def save_parser(parser: Parser, folder: Path) -> None:
     description, arrays = parser.model.saved()
+    labels, tables = parser.labeller.saved() if parser.labeller else (None, [])
+    arrays = arrays | prefixed(_LABELS, {str(index): table for index, table in enumerate(tables)})
+    if isinstance(parser.tagging.classes, LearnedTagger):
+        arrays[_TAGGER] = parser.tagging.classes.weights.astype(np.float16)
     weights = safetensors.numpy.save({name: np.ascontiguousarray(array) for name, array in arrays.items()})
     make_folder(folder)
     header = {
@@ -36,7 +41,7 @@ def save_parser(parser: Parser, folder: Path) -> None:
         "supervised": parser.model.supervised,
         "tagging": saved_tagging(parser.tagging),
         "decoder": parser.decoder,
-        "labels": parser.labeller and parser.labeller.saved(),
+        "labels": labels,
         "weights_sha256": hashlib.sha256(weights).hexdigest(),
         "model": description,
     }
@@ -47,7 +52,7 @@ def saved_tagging(tagging: Tagging) -> dict[str, Any]:
     """Without classes or a mapping that it lacks, so that an older induce reads such a model too."""
     saved: dict[str, Any] = {"column": tagging.column, "punctuation": tagging.punctuation}
     if tagging.classes is not None:
-        saved["classes"] = tagging.classes.saved()
+        saved["classes" if tagging.classes.gives_classes else _TAGGER] = tagging.classes.saved()
     if tagging.mapping is not None:
         saved["mapping"] = dict(tagging.mapping)
     return saved
@@ -61,10 +66,11 @@ def load_parser(folder: Path) -> Parser:
         weights = (folder / _WEIGHTS).read_bytes()
         if hashlib.sha256(weights).hexdigest() != header["weights_sha256"]:
             raise ValueError(f"{_WEIGHTS} does not match its checksum")
-        model = family(header["family"]).restore(Saved(header["model"], safetensors.numpy.load(weights)))
-        return Parser(
-            model, _tagging(header["tagging"], folder), header["decoder"], _labeller(header.get("labels"))
-        )
+        arrays = safetensors.numpy.load(weights)
+        model = family(header["family"]).restore(Saved(header["model"], arrays))
+        tables = [table for _, table in sorted(part_of(arrays, _LABELS).items())]
+        labeller = restore_labeller(header.get("labels"), tables)
+        return Parser(model, _tagging(header["tagging"], arrays, folder), header["decoder"], labeller)
     except OSError as error:
         raise InduceError(f"cannot read {error.filename}: {error.strerror}") from error
     except KeyError as error:
@@ -89,18 +95,18 @@ def _read_header(folder: Path) -> dict[str, Any]:
         )
     if not re.fullmatch(r"[a-z][a-z0-9_]*", header["family"] if isinstance(header["family"], str) else ""):
         raise ValueError(f"its family is {header['family']!r}")
-    if header["family"] not in FAMILIES:
+    if header["family"] not in SAVED_FAMILIES:
         raise InduceError(f"the model in {folder} is a {header['family']!r}, which needs a newer induce")
     if header["decoder"] not in ("viterbi", "mbr"):
         raise ValueError(f"its decoder is {header['decoder']!r}")
     return header
 
 
-def _tagging(saved: Any, folder: Path) -> Tagging:
+def _tagging(saved: Any, arrays: Arrays, folder: Path) -> Tagging:
     if not isinstance(saved, dict):
         raise ValueError("its tagging is not a JSON object")
     # To ignore a field would be to read sentences otherwise than in training.
-    if unknown := sorted(saved.keys() - {field.name for field in fields(Tagging)}):
+    if unknown := sorted(saved.keys() - {field.name for field in fields(Tagging)} - {_TAGGER}):
         raise InduceError(f"the model in {folder} reads tags with {unknown[0]!r}, which needs a newer induce")
     marks = saved.get("punctuation")
     if marks is not None and not is_list_of_names(marks):
@@ -111,19 +117,13 @@ def _tagging(saved: Any, folder: Path) -> Tagging:
     if mapping is not None and not (isinstance(mapping, dict) and all(map(_is_upos, mapping.values()))):
         raise ValueError("its mapping does not give a universal tag for each tag")
     try:
-        restored = None if classes is None else WordClasses.restore(classes)
+        restored: Tagger | None = None if classes is None else WordClasses.restore(classes)
+        if _TAGGER in saved:
+            restored = LearnedTagger.restore(saved[_TAGGER], arrays[_TAGGER])
         tagging = Tagging(saved["column"], None if marks is None else tuple(marks), restored)
     except InduceError as error:
         raise ValueError(error) from error
     return tagging if mapping is None else tagging.with_mapping(mapping)
-
-
-def _labeller(saved: Any) -> Labeller | None:
-    try:
-        return None if saved is None else RuleLabeller.model_validate(saved)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise ValueError(f"its labels.{'.'.join(map(str, fault['loc']))} is wrong: {fault['msg']}") from error
 
 
 def _is_upos(tag: Any) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from induce._chart.engines import Engine
 from induce._corpus.corpus import Corpus, read_corpus
@@ -17,6 +18,12 @@ from induce._optimizers.choices import OptimizerSettings
 from induce._priors.constraints import Constraints
 
 
+class Borrowed(NamedTuple):
+    name: str
+    tagging: Tagging
+    trees: Sequence[Words]
+
+
 @dataclass(frozen=True, eq=False)
 class TrainingData:
     """The sentences of data.train. The corpus is read once, however many learners share it."""
@@ -26,10 +33,16 @@ class TrainingData:
     max_length: int | None
     encoding: str | None = None
     held: Iterable[Sentence] | None = None  # In place of the file: a pipe that is open, or a list.
+    trees: Sequence[Words] = ()  # Those of data.trees, with their given heads.
+    borrowed: Sequence[Borrowed] = ()
 
     @property
     def name(self) -> str:
         return source_name(self.path)
+
+    @property
+    def has_trees(self) -> bool:
+        return bool(self.trees or self.borrowed)
 
     @property
     def can_be_read_again(self) -> bool:

@@ -31,7 +31,7 @@ Markers = dict[
 
 def marker_weights(markers: Markers, traits: Traits, arcs: Arcs) -> np.ndarray:
     """[arcs]"""
-    names, rows = _markers_of(traits)
+    names, rows = markers_of(traits)
     table = np.array([markers.get(name, [0] * _PLACES) for name in names], np.float32)
     return table[rows[arcs.dependent], _places(arcs)]
 
@@ -39,7 +39,7 @@ def marker_weights(markers: Markers, traits: Traits, arcs: Arcs) -> np.ndarray:
 def learn_markers(traits: Traits, marginals: Callable[[np.ndarray], np.ndarray]) -> Markers:
     """`marginals` gives the arcs' probabilities once these log weights [arcs] are added."""
     corpus, arcs = traits.tokens.corpus, Arcs(traits.tokens.corpus)
-    names, rows = _markers_of(traits)
+    names, rows = markers_of(traits)
     cells, tokens = rows[arcs.dependent] * _PLACES + _places(arcs), np.bincount(rows)
     tags = np.zeros(len(names), int)
     tags[rows] = corpus.tags
@@ -66,7 +66,7 @@ def _places(arcs: Arcs) -> np.ndarray:
     return (1 + 2 * kinds[arcs.head_tag] + (arcs.side > 0)) * (arcs.side != 0)
 
 
-def _markers_of(traits: Traits) -> tuple[list[str], np.ndarray]:
+def markers_of(traits: Traits) -> tuple[list[str], np.ndarray]:
     """The distinct tags with their markers, and [words] which each word has."""
     tokens, leads = traits.tokens, traits.likely("leading")
     forms, form_of = tokens.forms(np.ones(tokens.size, bool))

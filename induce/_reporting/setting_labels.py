@@ -14,6 +14,8 @@ _OFF: Flat = {
     "constraints.head_rules": None,
     "constraints.when_parsing": False,
     "labels": None,
+    "data.trees": [],
+    "data.borrow": [],
     "model.start": "uniform",
     "model.words": 0,
     "model.feats": [],

@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 from induce._files import atomic_writer
-from induce._reporting.sweep_results import Score, Sweep
+from induce._reporting.sweep_results import Score, Sweep, marked
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
@@ -22,7 +22,10 @@ def write_csv(sweep: Sweep, path: Path) -> None:
         for row, scores in zip(sweep.rows, table, strict=True):
             figures = [score and getattr(score, part) for part in parts for score in scores]
             writer.writerow(
-                [_as_text(row.label), *("" if each is None else round(each, 2) for each in figures)]
+                [
+                    _as_text(marked(row.label, row)),
+                    *("" if each is None else round(each, 2) for each in figures),
+                ]
             )
 
 

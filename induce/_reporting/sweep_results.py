@@ -78,7 +78,22 @@ def collect(folder: Path) -> Sweep:
 
 
 def marked(label: str, row: Row) -> str:
-    return label + " (supervised)" * any(cells[0].results["supervised"] for cells in row.cells.values())
+    marks = (supervision(cells[0].results) for cells in row.cells.values())
+    return with_mark(label, "; ".join(dict.fromkeys(filter(None, marks))))
+
+
+def supervision(results: dict[str, Any]) -> str:
+    """What gold trees a treebank's model saw, in a few words. Empty for none."""
+    if "trees" not in results:
+        return "supervised" * results["supervised"]
+    own, borrowed = results["trees"], results["borrowed_trees"]
+    kind = f"supervised: {own:,} tree{'s' * (own != 1)}" if own else "transfer: no trees"
+    seen = sum(results.get(f"trees_in_{split}", 0) for split in ("dev", "test"))
+    return kind + f", {borrowed:,} borrowed" * bool(borrowed) + f", {seen:,} also scored" * bool(seen)
+
+
+def with_mark(name: str, mark: str) -> str:
+    return f"{name} ({mark})" if mark else name
 
 
 def failure_message(job: Path) -> str:

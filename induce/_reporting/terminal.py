@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from induce._files import atomic_writer
-from induce._reporting.sweep_results import Score, Sweep, marked
+from induce._reporting.sweep_results import Score, Sweep, marked, supervision, with_mark
 
 
 def show(text: str) -> None:
@@ -35,7 +35,7 @@ def results_table(results: dict[str, Any]) -> str:
     """A run's UAS beside the chain baselines."""
     treebanks = results["treebanks"]
     rows = [
-        [name + " (supervised)" * each["supervised"], f"{each['train_sentences']:,}", *_scores(each)]
+        [with_mark(name, supervision(each)), f"{each['train_sentences']:,}", *_scores(each)]
         for name, each in treebanks.items()
     ]
     if len(treebanks) > 1:

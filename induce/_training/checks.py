@@ -20,6 +20,7 @@ from induce._priors.constraints import Constraints, with_synonyms
 from induce._settings import Settings
 from induce._tagging.mapping.sources import read_sources
 from induce._training.distributed.place import Resources
+from induce._training.given_trees import tree_files
 from induce._training.settings import DataSettings
 from induce._training.tracking.mode import choose_mode
 
@@ -31,7 +32,11 @@ def check_resources(resources: Resources, wandb_mode: str, data: DataSettings) -
     for key in ("train", "dev", "test", "mapping"):
         if (path := getattr(data, key)) and str(path) != "-":
             _check_file(f"data.{key}", path)
-    if data.train is None and data.release is not None:
+    for key, paths in (("trees", data.trees), ("borrow", tree_files(data)[len(data.trees) :])):
+        for path in paths:
+            if str(path) != "-":
+                _check_file(f"data.{key}", path)
+    if data.train is None and data.release is not None and not data.is_trees_alone:
         find_treebanks(data.root, data.release, data.treebanks)
     _check_sources(data.sources, data.root, data.release, data.encoding)
 
@@ -43,8 +48,8 @@ def check_folder(key: str, folder: Path) -> None:
         raise InduceError(f"{key} cannot be {folder}: {nearest} is not a folder that you can write to")
 
 
-def changes_for_classes(constraints: Constraints, corpus: Corpus) -> dict[str, Any]:
-    """New values for the constraints that unmapped word classes cannot meet. It says what they are."""
+def changes_for_other_tags(constraints: Constraints, corpus: Corpus, cause: str) -> dict[str, Any]:
+    """New values for the constraints that only universal tags can meet. It says what they are."""
     named = _named_tags(constraints)
     off = _without_universal_tags(constraints, set(corpus.tag_names))
     # A list that names classes too is the user's own, and `check_constraints` objects to it.
@@ -52,7 +57,7 @@ def changes_for_classes(constraints: Constraints, corpus: Corpus) -> dict[str, A
     if not off:
         return {}
     overrides = shlex.join(f"constraints.{key}={value}" for key, value in off.items())
-    say(f"Without data.sources there are no universal tags, so these are switched off: {overrides}")
+    say(f"{cause}, so these are switched off: {overrides}")
     changes = {key: yaml.safe_load(value) for key, value in off.items()}
     if not constraints.closed_class_bias:
         say("In their place, constraints.closed_class_bias=1")

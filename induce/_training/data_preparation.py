@@ -10,7 +10,7 @@ from induce._console import say
 from induce._corpus.file_cache import remembered
 from induce._corpus.formats.reading import read_sentences, source_name
 from induce._corpus.sentence import Sentence
-from induce._corpus.tags import NO_TAG, PUNCTUATION, Tagging
+from induce._corpus.tags import NO_TAG, PUNCTUATION, Tagger, Tagging, are_universal
 from induce._corpus.words import are_untagged, own_column, split_opening
 from induce._models.task import TrainingData
 from induce._priors.constraints import Constraints
@@ -18,7 +18,8 @@ from induce._tagging.classes.word_classes import WordClasses
 from induce._tagging.mapping.file import read_mapping
 from induce._tagging.mapping.learning import Learned, learn_mapping
 from induce._tagging.mapping.sources import read_sources
-from induce._training.checks import changes_for_classes
+from induce._training.checks import changes_for_other_tags
+from induce._training.given_trees import tagger_of, with_trees
 from induce._training.settings import DataSettings
 
 
@@ -28,10 +29,14 @@ class Prepared(NamedTuple):
 
 
 def suited_constraints(constraints: Constraints, data: TrainingData) -> Constraints:
-    """Word classes that are not mapped cannot meet constraints on universal tags."""
-    if data.tagging.classes is None or data.tagging.mapping is not None:
+    """Unmapped classes cannot meet constraints on universal tags, and trees in other tags can do without."""
+    if data.tagging.is_unmapped_classes:
+        cause = "Without data.sources there are no universal tags"
+    elif data.trees and not are_universal(data.corpus.tag_counts()):
+        cause = "The tags are not universal"
+    else:
         return constraints
-    return Constraints(**dict(constraints) | changes_for_classes(constraints, data.corpus))
+    return Constraints(**dict(constraints) | changes_for_other_tags(constraints, data.corpus, cause))
 
 
 def prepare_data(path: Path, data: DataSettings, seed: int, held: list[Sentence] | None = None) -> Prepared:
@@ -41,19 +46,28 @@ def prepare_data(path: Path, data: DataSettings, seed: int, held: list[Sentence]
     """
     mapping = read_mapping(data.mapping) if data.mapping else None
     sources = read_sources(data.sources, data.root, data.release, data.encoding) if data.sources else None
+    trees = [list(read_sentences(each, data.encoding)) for each in data.trees]
+    if data.is_trees_alone:
+        held = list(chain.from_iterable(trees))
     opening, rest = split_opening(held or read_sentences(path, data.encoding))
     is_piped = held is not None or str(path) == "-" or not path.is_file()
     is_untagged = are_untagged(opening)
     needs_classes = is_untagged or data.tags == "induced"
     sentences: Iterable[Sentence] = held or chain(opening, rest)
-    if is_piped and (needs_classes or sources):
+    if is_piped and (needs_classes or sources or trees or data.borrow):
         sentences = list(sentences)
 
     tagging, learned = Tagging("xpos" if data.tags == "xpos" else "upos", data.punctuation), None
     if needs_classes:
         cause = "has no tags" if is_untagged else "is read without its tags"
         say(f"{source_name(path)} {cause}, so up to {data.classes} word classes are induced from its text")
-        if is_piped:
+        tagged_trees = [each for each in trees if not are_untagged(each)]
+        classes: Tagger
+        if tagged_trees and not (sources or mapping):
+            classes = tagger_of(
+                tagged_trees, tagging, _classes(chain(sentences, *trees), data.classes, seed, False), seed
+            )
+        elif is_piped:
             classes = _classes(sentences, data.classes, seed)
         else:
             classes = remembered(_classes_of_file, path, data.encoding, data.classes, seed)
@@ -69,14 +83,15 @@ def prepare_data(path: Path, data: DataSettings, seed: int, held: list[Sentence]
     if mapping is not None:
         tagging = tagging.with_mapping(mapping)
     kept = sentences if is_piped else None
-    return Prepared(TrainingData(path, tagging, data.max_train_length, data.encoding, kept), learned)
+    text = TrainingData(path, tagging, data.max_train_length, data.encoding, kept)
+    return Prepared(with_trees(text, trees, data), learned)
 
 
 def _classes_of_file(path: Path, encoding: str | None, count: int, seed: int) -> WordClasses:
     return _classes(read_sentences(path, encoding), count, seed)
 
 
-def _classes(sentences: Iterable[Sentence], count: int, seed: int) -> WordClasses:
+def _classes(sentences: Iterable[Sentence], count: int, seed: int, warns: bool = True) -> WordClasses:
     from induce._tagging.classes.clustering import induce_classes
 
-    return induce_classes((sentence.forms for sentence in sentences), count, seed)
+    return induce_classes((sentence.forms for sentence in sentences), count, seed, warns)

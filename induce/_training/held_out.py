@@ -1,6 +1,6 @@
 """Dev and test files: the only place where an unsupervised run looks at gold trees, and only to score."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -18,7 +18,7 @@ from induce._evaluation.baselines import next_word_heads, previous_word_heads
 from induce._evaluation.record import RECORD_FILE, Record
 from induce._evaluation.scores import Scorer
 from induce._files import atomic_writer
-from induce._models.parser import Parser, format_parse, with_punctuation
+from induce._models.parser import Parser
 
 _BASELINES: dict[str, Callable[[int], list[int]]] = {
     "next_word": next_word_heads,
@@ -62,7 +62,11 @@ class HeldOut:
             return None
         sentences = [self._all[at] for at in self._places]
         trees = parser.trees(sentences, engine)
-        return self._score(*self._over_gold_words(trees, parser.labels(sentences, trees)))
+        return self._score(*self._over_gold_words(parser, trees, parser.labels(sentences, trees)))
+
+    def count_among(self, digests: Collection[str]) -> int:
+        """How many of the scored sentences have one of these digests."""
+        return sum(words.sentence.digest() in digests for words in self._scored)
 
     @cached_property
     def baselines(self) -> dict[str, float]:
@@ -75,13 +79,13 @@ class HeldOut:
         trees, all_labels = [], []
         with atomic_writer(path) as output:
             for words, heads, labels in parser.stream((words.sentence for words in self._all), engine):
-                output.write(format_parse(words, heads, labels))
+                output.write(parser.format(words, heads, labels))
                 trees.append(heads)
                 all_labels.append(labels)
         if not self._scored:
             return None
         predicted = self._over_gold_words(
-            [trees[at] for at in self._places], [all_labels[at] for at in self._places]
+            parser, [trees[at] for at in self._places], [all_labels[at] for at in self._places]
         )
         with atomic_writer(path.with_name(RECORD_FILE)) as output:
             output.write(Record.of(self._scored, self._gold, *predicted).model_dump_json() + "\n")
@@ -95,13 +99,13 @@ class HeldOut:
         return list(read_words(sentences, Tagging("upos", tagging.punctuation), lambda *_: None))
 
     def _over_gold_words(
-        self, trees: list[list[int]], labels: list[list[str]]
+        self, parser: Parser, trees: list[list[int]], labels: list[list[str]]
     ) -> tuple[list[list[int]], list[list[str]]]:
         """From the scored sentences' heads and labels over the model's words."""
         trees, labels = trees.copy(), labels.copy()
         for index, (at, gold) in enumerate(zip(self._places, self._scored, strict=True)):
             if self._all[at].positions != gold.positions:
-                heads, relations = with_punctuation(self._all[at], trees[index], labels[index])
+                heads, relations = parser.with_punctuation(self._all[at], trees[index], labels[index])
                 trees[index] = strip_punctuation(heads, gold.positions)
                 labels[index] = [relations[position] for position in gold.positions]
         return trees, labels

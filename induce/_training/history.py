@@ -17,7 +17,9 @@ class DevSet(HeldOut):
         if not self._scored:
             return None
         trees = parser.trees([self._all[at] for at in self._places], engine)
-        heads = chain.from_iterable(self._over_gold_words(trees, [["_"] * len(each) for each in trees])[0])
+        heads = chain.from_iterable(
+            self._over_gold_words(parser, trees, [["_"] * len(each) for each in trees])[0]
+        )
         return 100 * sum(map(eq, heads, chain.from_iterable(self._gold))) / sum(map(len, self._gold))
 
 

@@ -16,6 +16,7 @@ from induce._models.task import TrainingData
 from induce._tagging.mapping.file import write_mapping
 from induce._training.data_preparation import prepare_data
 from induce._training.distributed.place import Place, Resources
+from induce._training.given_trees import tree_files
 from induce._training.resuming.checkpoints import Checkpoints
 from induce._training.resuming.folder import MAPPING_FILE, locked
 from induce._training.resuming.provenance import RUN, Provenance, versions
@@ -39,7 +40,7 @@ def run(
         begun = Provenance.read(folder) if (folder / RUN).exists() else Provenance.begin(values, folder)
         begun.warn_of_other_versions()
         engine, treebanks = _engine(settings.resources), named_treebanks(settings.data) or _demo(folder)
-        begun.pin_data(treebanks, settings.data.mapping, folder)
+        begun.pin_data(treebanks, shared_files(settings.data), folder)
         entries = {}
         for treebank in treebanks:
             checkpoints = Checkpoints(folder / treebank.name, begun.id, settings.checkpoint.seconds)
@@ -77,7 +78,20 @@ def named_treebanks(data: DataSettings) -> list[Treebank]:
     """None for the demo."""
     if data.train is not None:
         return [Treebank(corpus_name(data.train), data.train, data.dev, data.test)]
+    if data.is_trees_alone:
+        return [Treebank(corpus_name(data.trees[0]), data.trees[0], data.dev, data.test)]
     return [] if data.release is None else find_treebanks(data.root, data.release, data.treebanks)
+
+
+def shared_files(data: DataSettings) -> dict[str, list[Path]]:
+    """By key, the files that a run reads besides its treebanks."""
+    given = tree_files(data)
+    files = {
+        "mapping": [data.mapping] if data.mapping else [],
+        "trees": given[: len(data.trees)],
+        "borrow": given[len(data.trees) :],
+    }
+    return {key: paths for key, paths in files.items() if paths}
 
 
 def _demo(folder: Path) -> list[Treebank]:

@@ -8,7 +8,7 @@ from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
 from induce._corpus.text.encoding_names import known_encoding
 from induce._labels.rules import LabelRules
-from induce._models.families import FAMILIES, family
+from induce._models.families import FAMILIES, GUIDES, family
 from induce._models.protocol import Decoder
 from induce._optimizers.choices import OptimizerSettings
 from induce._priors.constraints import Constraints
@@ -23,6 +23,8 @@ class DataSettings(Settings):
     train: Path | None
     dev: Path | None
     test: Path | None
+    trees: tuple[Path, ...] = ()
+    borrow: tuple[str, ...] = ()
     tags: Literal["upos", "xpos", "induced"]
     classes: Annotated[Count, Field(ge=2, le=1000)] = 50
     mapping: Path | None = None
@@ -34,12 +36,17 @@ class DataSettings(Settings):
 
     @property
     def is_demo(self) -> bool:
-        return self.train is None and self.release is None
+        return self.train is None and self.release is None and not self.trees
 
-    @field_validator("sources", mode="before")
+    @property
+    def is_trees_alone(self) -> bool:
+        """Whether their sentences are the text too. An experiment's release gives way to them."""
+        return bool(self.trees) and self.train is None and self.treebanks == "all"
+
+    @field_validator("sources", "trees", "borrow", mode="before")
     @classmethod
     def _one_or_many(cls, sources: Any) -> Any:
-        return [sources] if isinstance(sources, str) else () if sources is None else sources
+        return [sources] if isinstance(sources, str | Path) else () if sources is None else sources
 
     @field_validator("punctuation", mode="before")
     @classmethod
@@ -59,11 +66,20 @@ class DataSettings(Settings):
         except RuntimeError:
             raise ValueError("it starts with ~, but there is no such home folder") from None
 
+    @field_validator("trees")
+    @classmethod
+    def _expand_homes(cls, paths: tuple[Path, ...]) -> tuple[Path | None, ...]:
+        return tuple(dict.fromkeys(map(cls._expand_home, paths)))
+
     @model_validator(mode="after")
     def _name_one_source(self) -> Self:
-        if self.train is None and (self.dev or self.test):
-            raise ValueError("data.dev and data.test need data.train too")
-        if self.is_demo and (self.root or self.treebanks != "all"):
+        if self.train is None and not self.is_trees_alone and (self.dev or self.test):
+            raise ValueError("data.dev and data.test need data.train or data.trees too")
+        if (
+            self.train is None
+            and self.release is None
+            and (self.treebanks != "all" or (self.root and not self.borrow))
+        ):
             raise ValueError("data.root and data.treebanks need a release too, such as data.release=1.1")
         if self.mapping and self.sources:
             raise ValueError("data.sources is for learning a mapping, so give it or data.mapping, not both")
@@ -100,6 +116,14 @@ class RunSettings(Settings):
     @property
     def resources(self) -> Resources:
         return Resources(self.engine, self.device, self.threads, self.memory_budget)
+
+    @model_validator(mode="after")
+    def _suit_the_trees(self) -> Self:
+        if (self.data.trees or self.data.borrow) and (name := dict(self.model)["name"]) not in GUIDES:
+            raise ValueError(
+                f"data.trees and data.borrow build on one of {', '.join(GUIDES)}, not on model={name}"
+            )
+        return self
 
     @field_validator("model", mode="before")
     @classmethod

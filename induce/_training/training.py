@@ -2,17 +2,19 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from induce._chart.engines import Engine
-from induce._console import say
-from induce._corpus.corpus import Corpus
+from induce._console import say, warn
 from induce._corpus.releases.treebanks import Treebank
 from induce._corpus.tags import are_universal
 from induce._errors import InduceError
 from induce._labels.by_rules import RuleLabeller
 from induce._labels.rules import LabelRule, universal_labels
+from induce._models.arc_crf.learning import ArcLearner
 from induce._models.families import family
 from induce._models.parser import Parser
 from induce._models.task import Task, TrainingData
@@ -47,7 +49,8 @@ class Training:
         check_model(settings.model, constraints, settings.decoder, corpus, data.path)
 
         say(f"{self._name}: training on {len(corpus):,} sentences, {len(corpus.tags):,} words")
-        rules, self._word_order, self._labeller = _label_rules(settings.labels, corpus), None, None
+        self._overlaps, self._wants_labels = self._count_overlaps(), settings.labels is not None
+        rules, self._word_order, self._labeller = _label_rules(settings.labels, data), None, None
         if constraints.follow_word_order or rules:
             self._word_order = read_word_order(data.text, constraints.word_order)
             say(f"{self._name}: {self._word_order.summary()}")
@@ -56,6 +59,8 @@ class Training:
         start = time.perf_counter()
         try:
             self.learner = family(dict(settings.model)["name"]).start_learning(settings.model, task)
+            if data.has_trees:
+                self.learner = ArcLearner(self.learner, task)
         except FloatingPointError as error:
             raise InduceError(f"{self._name}: {error} before the first iteration") from error
         self._start_seconds, self._resumed_from = time.perf_counter() - start, 0
@@ -69,7 +74,10 @@ class Training:
             say(f"{self._name}: going on from iteration {resumed_from}")
         self._resumed_from = resumed_from
         iterate(self.learner, self.history, checkpoints, self._name)
-        return self._parser()
+        parser = self._parser()
+        if isinstance(self.learner, ArcLearner) and self._wants_labels:
+            return replace(parser, labeller=self.learner.labeller(self._labeller))
+        return parser
 
     def results(self, parser: Parser, test_parses: Path | None = None) -> dict[str, Any]:
         """The treebank's entry in results.json."""
@@ -83,6 +91,7 @@ class Training:
             "resumed_from_iteration": self._resumed_from,
             "engine": self._engine.name,
             "supervised": parser.model.supervised,
+            **self._overlaps,
         }
         if self._word_order:
             results["word_order"] = self._word_order.model_dump(mode="json")
@@ -100,6 +109,27 @@ class Training:
                 results |= {"test": scores, "baselines": test.baselines}
         return results
 
+    def _count_overlaps(self) -> dict[str, int]:
+        """Scores on sentences whose trees the model was given are too high."""
+        if not self._data.has_trees:
+            return {}
+        if trees := self._data.trees:
+            say(
+                f"{self._name}: and on {len(trees):,} given tree(s), "
+                f"{sum(len(words.tags) for words in trees):,} words"
+            )
+        given = chain(trees, *(source.trees for source in self._data.borrowed))
+        digests, counts = {words.sentence.digest() for words in given}, {}
+        for split, held_out in (("dev", self._dev), ("test", self._test)):
+            if held_out:
+                counts[f"trees_in_{split}"] = count = held_out.count_among(digests)
+                if count:
+                    warn(
+                        f"{self._name}: {count:,} scored sentence(s) of the {split} file are also among the "
+                        f"given trees, so its scores are too high"
+                    )
+        return counts
+
     def _parser(self) -> Parser:
         return Parser(self.learner.model(), self._data.tagging, self._decoder, self._labeller)
 
@@ -107,10 +137,11 @@ class Training:
         return self._dev.uas(self._parser(), self._engine) if self._dev else None
 
 
-def _label_rules(asked: str | tuple[LabelRule, ...] | None, corpus: Corpus) -> tuple[LabelRule, ...]:
+def _label_rules(asked: str | tuple[LabelRule, ...] | None, data: TrainingData) -> tuple[LabelRule, ...]:
     if not isinstance(asked, str):
         return asked or ()
-    if are_universal(corpus.tag_counts()):
+    if are_universal(data.corpus.tag_counts()):
         return universal_labels()
-    say("The universal rules for labels need universal tags, so arcs are labelled dep")
+    if not data.has_trees:
+        say("The universal rules for labels need universal tags, so arcs are labelled dep")
     return ()

@@ -15,7 +15,7 @@ from induce._console import console
 from induce._corpus.formats.reading import read_sentences
 from induce._corpus.formats.writing import format_sentence
 from induce._corpus.releases.treebanks import find_split
-from induce._corpus.sentence import DEPREL, DEPS, HEAD, Sentence
+from induce._corpus.sentence import DEPREL, DEPS, HEAD, LEMMA, Sentence
 
 SIXTEEN = (
     *("Basque-BDT", "Chinese-GSD", "English-EWT", "Finnish-TDT", "French-Sequoia", "Greek-GDT"),
@@ -70,6 +70,20 @@ def unsupervised(treebank: str, split: str, keys: dict[str, Any], half: int | No
         sentences if half is None else (sentences[:middle], sentences[middle:])[half], False
     ) as text:
         return fit_and_score(text, file_of(treebank, split), keys)
+
+
+def spread(count: int | None, sentences: int) -> list[int]:
+    """The places of `count` evenly spaced sentences. None is all."""
+    return sorted({index * sentences // (count or sentences) for index in range(count or sentences)})
+
+
+def trees_of(path: Path, count: int | None) -> list[Sentence]:
+    sentences = list(read_sentences(path))
+    return [sentences[place] for place in spread(count, len(sentences))]
+
+
+def as_plain_text(sentences: Iterable[Sentence]) -> list[Sentence]:
+    return [replace(each, rows=[[*row[:LEMMA], *"_" * 8] for row in each.rows]) for each in sentences]
 
 
 def for_each(work: Callable[[str], Any], treebanks: Sequence[str] = SIXTEEN) -> list[Any]:

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from induce._chart.engines import choose_engine
+from induce._chart.spanning import spanning_heads
 from induce._corpus.corpus import read_corpus
 from induce._corpus.formats.reading import read_sentences
 from induce._corpus.tags import Tagging
 from induce._corpus.words import read_words
 from induce._errors import InduceError
-from induce._models.parser import format_parse
+from induce._models.parser import Parser
 from induce._models.reducibility import ModelSettings, restore, start_learning
 from induce._models.reducibility.chains import NO_ARCS, generator, sweep
-from induce._models.reducibility.spanning import spanning_heads
 from induce._models.task import Task, TrainingData
 from induce._optimizers.lbfgs import LbfgsSettings
 from induce._priors.constraints import Constraints
@@ -209,7 +209,7 @@ def test_spanning_trees_are_the_best(size):
 def test_crossing_arcs_with_punctuation_are_valid(write, tmp_path):
     (words,) = words_of(write(["(/PUNCT a/X ,/PUNCT b/X )/PUNCT “/PUNCT c/X ”/PUNCT d/X ./PUNCT"]))
     parses = [
-        format_parse(words, [head + 1 for head in heads], ["dep"] * 4)
+        Parser(None, Tagging(), "mbr").format(words, [head + 1 for head in heads], ["dep"] * 4)
         for heads, _ in trees(4, projective=False)
     ]
     rows = ["".join(line for line in parse.splitlines(True) if line[0] != "#") for parse in parses]

@@ -56,9 +56,7 @@ def test_a_statement_on_the_command_line_reaches_the_parses_and_the_report(run_t
     run = run_trainer("constraints.word_order={objects:left,adjectives:right}", "optimizer.iterations=2")
     (results,), (default,) = (each.results["treebanks"].values() for each in (run, demo_run))
     assert "verb-final; " in run.stderr and "adjectives come after the noun" in run.stderr
-    assert (
-        results["word_order"]["left"]["objects"] == 1 and results["test"]["uas"] < default["test"]["uas"]
-    )
+    assert results["word_order"]["left"]["objects"] == 1 and results["test"]["uas"] < default["test"]["uas"]
     run_induce("report", run.folder)
     assert "come after the noun" in (run.folder / "report.html").read_text("utf-8")
 

@@ -4,7 +4,7 @@ import argparse
 import json
 from typing import Any
 
-from induce._cli.commands.input_options import add_input_options
+from induce._cli.commands.input_options import add_input_options, positive_number
 from induce._evaluation.files import score_files
 from induce._reporting.terminal import format_table, show
 
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--max-length",
-        type=_word_count,
+        type=positive_number,
         metavar="N",
         help="score only sentences of at most N words, not counting punctuation",
     )
@@ -37,12 +37,6 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.encoding,
     )
     show(json.dumps(scores, indent=2) + "\n" if arguments.json else _tables(scores))
-
-
-def _word_count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
-    return int(text)
 
 
 def _tables(scores: dict[str, Any]) -> str:

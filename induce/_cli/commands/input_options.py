@@ -17,6 +17,12 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def positive_number(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
+    return int(text)
+
+
 def _encoding(name: str) -> str:
     try:
         return known_encoding(name)

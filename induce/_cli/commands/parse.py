@@ -10,6 +10,8 @@ from rich.progress import TextColumn
 from induce._cli.commands.input_options import add_input_options
 from induce._console import progress, warn
 from induce._corpus.formats.reading import read_sentences
+from induce._corpus.formats.writing import format_sentence
+from induce._corpus.punctuation import strip_punctuation
 from induce._corpus.tags import are_universal
 from induce._errors import InduceError
 from induce._files import atomic_writer
@@ -38,6 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scores", action="store_true", help="add each sentence's log-probability and each arc's posterior"
     )
     parser.add_argument(
+        "--keep-heads", action="store_true", help="keep every HEAD that the input gives, with its DEPREL"
+    )
+    parser.add_argument(
         "--mapping",
         type=Path,
         metavar="FILE",
@@ -60,7 +65,8 @@ def _depth(text: str) -> int | None:
 def run(arguments: argparse.Namespace) -> None:
     from induce._chart.engines import choose_engine
     from induce._labels.by_rules import relabeller
-    from induce._models.parser import format_parse, with_scores
+    from induce._models.completing import complete_trees
+    from induce._models.parser import with_scores
     from induce._models.protocol import Bounded
     from induce._models.saving import load_parser
 
@@ -86,9 +92,19 @@ def run(arguments: argparse.Namespace) -> None:
     with atomic_writer(arguments.output) as output, progress(TextColumn("{task.completed} sentences")) as bar:
         task = bar.add_task("Parsing", total=None)
         for group in parser.groups(read_sentences(arguments.input, arguments.encoding)):
-            trees = parser.trees(group, engine)
-            labels = parser.labels(group, trees)
+            if arguments.keep_heads:
+                group = [words.with_given_heads() for words in group]
+                parses = complete_trees(parser, group, engine)
+            else:
+                trees = parser.trees(group, engine)
+                parses = list(map(parser.with_punctuation, group, trees, parser.labels(group, trees)))
             if arguments.scores:
+                trees = [
+                    strip_punctuation(heads, words.positions)
+                    for words, (heads, _) in zip(group, parses, strict=True)
+                ]
                 group = list(map(with_scores, group, trees, parser.posteriors(group, engine)))
-            output.writelines(map(format_parse, group, trees, labels))
+            output.writelines(
+                format_sentence(words.sentence, *parse) for words, parse in zip(group, parses, strict=True)
+            )
             bar.advance(task, len(group))

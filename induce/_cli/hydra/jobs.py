@@ -15,12 +15,13 @@ from induce._files import atomic_writer, make_folder
 from induce._reporting.setting_labels import Flat, flatten, labels
 from induce._reporting.sweep_results import ERROR, RESULTS
 from induce._training.distributed.place import Place, sharing_cores
+from induce._training.given_trees import tree_files
 from induce._training.resuming.provenance import file_digest
 from induce._training.run import run
 from induce._training.settings import DataSettings, RunSettings
 
 _NO_EFFECT_ON_RESULTS = ("wandb", "checkpoint", "resume")
-_OFF_WHEN_EMPTY = ("labels", "constraints.word_order")
+_OFF_WHEN_EMPTY = ("labels", "constraints.word_order", "data.trees", "data.borrow")
 
 
 @dataclass(frozen=True)
@@ -83,10 +84,10 @@ def _without_idle_keys(flat: Flat) -> Flat:
 
 def _data_digests(data: DataSettings, digest: Callable[[Path], str]) -> list[str | None]:
     files = [data.train, data.dev, data.test]
-    if data.train is None and data.release is not None:
+    if data.train is None and data.release is not None and not data.is_trees_alone:
         treebanks = find_treebanks(data.root, data.release, data.treebanks)
         files = [path for each in treebanks for path in (each.train, each.dev, each.test)]
-    return [digest(path) if path else None for path in files]
+    return [digest(path) if path else None for path in (*files, *tree_files(data))]
 
 
 def _file_digest(path: Path) -> str:

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from platformdirs import user_cache_path
 
 from induce._console import say
 from induce._corpus.releases.download import download_release, release_folder, where_to_put
+from induce._corpus.text.unpacking import corpus_name
 from induce._errors import InduceError
 from induce._files import atomic_writer
 
@@ -38,6 +39,21 @@ def find_treebanks(root: Path | None, release: str, names: str | Sequence[str]) 
         ]
     except OSError as error:
         raise InduceError(f"cannot use {error.filename}: {error.strerror or error}") from error
+
+
+def find_named(
+    names_or_files: Iterable[str | Path], root: Path | None, release: str | None
+) -> list[tuple[str, Path, bool]]:
+    """For each, a name, a path, and whether it was given as a file and not as a treebank's name."""
+    found = []
+    for given in dict.fromkeys(map(str, names_or_files)):
+        path = Path(given)
+        # A folder that happens to have a treebank's name, such as a run's, is not meant.
+        if given == "-" or path.suffix or path.name != given or (path.exists() and not path.is_dir()):
+            found.append((corpus_name(path), path.expanduser(), True))
+        else:
+            found.append((given, find_split(root, release, given), False))
+    return found
 
 
 def find_split(

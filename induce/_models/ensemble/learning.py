@@ -7,9 +7,10 @@ import numpy as np
 from pydantic import Field, ValidationError, field_validator
 
 from induce._errors import InduceError
-from induce._models.ensemble.model import Ensemble, joined, part_of
+from induce._models.ensemble.model import Ensemble, joined
 from induce._models.grammars import dmv, extended_valence, neural, sibling
 from induce._models.grammars.learning import GrammarLearner
+from induce._models.protocol import part_of
 from induce._models.task import Task
 from induce._optimizers.choices import OptimizerSettings
 from induce._optimizers.protocol import Arrays

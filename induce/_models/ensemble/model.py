@@ -9,11 +9,11 @@ import numpy as np
 from induce._chart.decoding import highest_scoring_heads
 from induce._chart.engines import Engine
 from induce._chart.grammar import Constrained
-from induce._corpus.corpus import Corpus
+from induce._corpus.corpus import Corpus, given_heads
 from induce._corpus.words import Words
 from induce._models.grammars.model import HeadGrammar, as_posteriors
 from induce._models.grammars.restoring import restore_grammar
-from induce._models.protocol import Decoder, Posterior, Sample, Saved
+from induce._models.protocol import Decoder, Posterior, Sample, Saved, part_of, prefixed
 from induce._optimizers.protocol import Arrays
 
 
@@ -34,13 +34,20 @@ class Ensemble:
     def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
         """Always by minimum risk: the members' best trees cannot be averaged."""
         corpus = self._corpus(sentences)
-        return corpus.as_trees(highest_scoring_heads(corpus, self._mean_marginals(corpus, engine), engine))
+        return corpus.as_trees(
+            highest_scoring_heads(
+                corpus, self._mean_marginals(corpus, given_heads(sentences), engine), engine
+            )
+        )
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
         corpus = self._corpus(sentences)
         totals = [member.unweighed(corpus, engine)[0] for member in self.members]
         mixture = np.logaddexp.reduce(totals) - np.log(len(totals))
-        return as_posteriors(corpus, mixture, self._mean_marginals(corpus, engine))
+        return as_posteriors(corpus, mixture, self._mean_marginals(corpus, given_heads(sentences), engine))
+
+    def arc_probabilities(self, sentences: Sequence[Words], engine: Engine) -> np.ndarray:
+        return self._mean_marginals(self._corpus(sentences), None, engine)
 
     def sample(self, random: np.random.Generator, max_length: int) -> Sample | None:
         return self.members[random.integers(len(self.members))].sample(random, max_length)
@@ -60,12 +67,12 @@ class Ensemble:
     def _corpus(self, sentences: Sequence[Words]) -> Corpus:
         return Corpus.from_words(sentences, self.tag_names, any(each.needs_details for each in self.members))
 
-    def _mean_marginals(self, corpus: Corpus, engine: Engine) -> np.ndarray:
+    def _mean_marginals(self, corpus: Corpus, given: np.ndarray | None, engine: Engine) -> np.ndarray:
         total, data, prior = np.zeros((corpus.lengths**2).sum()), Constrained.free(corpus), None
         for member in self.members:
             if member.prior != prior:
                 data, prior = member.weigh(corpus), member.prior
-            total += member.marginals(data, engine)
+            total += member.marginals(data.keeping(given), engine)
         return total / len(self.members)
 
 
@@ -80,9 +87,4 @@ def restore(saved: Saved) -> Ensemble:
 
 
 def joined(parts: Sequence[Arrays]) -> Arrays:
-    return {f"{index}.{name}": array for index, part in enumerate(parts) for name, array in part.items()}
-
-
-def part_of(arrays: Arrays, index: int) -> Arrays:
-    prefix = f"{index}."
-    return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
+    return {name: array for index, part in enumerate(parts) for name, array in prefixed(index, part).items()}

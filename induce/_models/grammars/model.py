@@ -10,7 +10,7 @@ import numpy as np
 from induce._chart.decoding import highest_scoring_heads
 from induce._chart.engines import Engine
 from induce._chart.grammar import Constrained, Grammar
-from induce._corpus.corpus import Corpus
+from induce._corpus.corpus import Corpus, given_heads
 from induce._corpus.words import Words
 from induce._models.grammars.sampling import sample_tree
 from induce._models.grammars.vocabulary import Vocabulary
@@ -42,7 +42,7 @@ class HeadGrammar:
 
     def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
         corpus = Corpus.from_words(sentences, self.tag_names, self.needs_details)
-        chart = engine.chart(self._for_chart(self.weigh(corpus)))
+        chart = engine.chart(self._for_chart(self.weigh(corpus).keeping(given_heads(sentences))))
         if decoder == "viterbi":
             return corpus.as_trees(chart.best_heads(self._weighed_grammar))
         return corpus.as_trees(
@@ -53,8 +53,15 @@ class HeadGrammar:
         """The log-probability is the grammar's alone, since the prior's weights are not normalized."""
         corpus = Corpus.from_words(sentences, self.tag_names, self.needs_details)
         totals, arcs = self.unweighed(corpus, engine)
-        return as_posteriors(
-            corpus, totals, self.marginals(self.weigh(corpus), engine) if self.prior else arcs
+        given = given_heads(sentences)
+        if self.prior or given is not None:
+            arcs = self.marginals(self.weigh(corpus).keeping(given), engine)
+        return as_posteriors(corpus, totals, arcs)
+
+    def arc_probabilities(self, sentences: Sequence[Words], engine: Engine) -> np.ndarray:
+        """[arcs] whatever heads are given."""
+        return self.marginals(
+            self.weigh(Corpus.from_words(sentences, self.tag_names, self.needs_details)), engine
         )
 
     def weigh(self, corpus: Corpus) -> Constrained:
@@ -130,11 +137,11 @@ def with_states(grammar: Grammar, states: int) -> Grammar:
     return Grammar(attach, grammar.decision[:, :, np.minimum(np.arange(states), 1)], grammar.root)
 
 
-def as_posteriors(corpus: Corpus, totals: np.ndarray, arcs: np.ndarray) -> list[Posterior]:
+def as_posteriors(corpus: Corpus, totals: np.ndarray | None, arcs: np.ndarray) -> list[Posterior]:
     squares = np.split(arcs, np.cumsum(corpus.lengths**2)[:-1])
     return [
-        Posterior(float(total), square.reshape(n, n))
-        for total, square, n in zip(totals, squares, corpus.lengths, strict=True)
+        Posterior(None if totals is None else float(totals[index]), square.reshape(n, n))
+        for index, (square, n) in enumerate(zip(squares, corpus.lengths, strict=True))
     ]
 
 

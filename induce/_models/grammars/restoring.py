@@ -1,13 +1,13 @@
 """A saved head automaton grammar, checked: the kernels trust every index that they are given."""
 
 import numpy as np
-from pydantic import ValidationError
 
 from induce._chart.grammar import Grammar
 from induce._models.grammars.model import HeadGrammar
 from induce._models.grammars.vocabulary import Refinement, Vocabulary
 from induce._models.protocol import Saved, is_list_of_names
 from induce._priors.prior import Prior
+from induce._settings import restored
 
 
 def restore_grammar(family: str, saved: Saved) -> HeadGrammar:
@@ -29,9 +29,5 @@ def restore_grammar(family: str, saved: Saved) -> HeadGrammar:
         successors.shape[1:] == (symbols,) and np.isin(successors, range(len(successors))).all()
     ):
         raise ValueError("its automata lead to states that they do not have")
-    try:
-        prior = Prior.model_validate(description["prior"]) if "prior" in description else None
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise ValueError(f"its {'.'.join(map(str, fault['loc']))} is wrong: {fault['msg']}") from error
+    prior = restored(Prior, description["prior"]) if "prior" in description else None
     return HeadGrammar(family, vocabulary, grammar, successors, prior)

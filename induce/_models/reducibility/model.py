@@ -8,13 +8,13 @@ from pydantic import ValidationError
 
 from induce._chart.decoding import highest_scoring_heads
 from induce._chart.engines import Engine
+from induce._chart.spanning import spanning_heads
 from induce._corpus.corpus import Corpus
 from induce._corpus.words import Words
 from induce._models.protocol import Decoder, Posterior, Saved
 from induce._models.reducibility.chains import collect_arcs
 from induce._models.reducibility.moves import FERTILITIES, Counts, Factors
 from induce._models.reducibility.settings import ReducibilitySettings
-from induce._models.reducibility.spanning import spanning_heads
 from induce._priors.reducibility import LONGEST, Evidence, Scores
 from induce._settings import Count, Natural, Settings
 

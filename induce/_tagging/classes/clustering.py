@@ -19,10 +19,12 @@ _FEW_WORDS = 20_000
 _RARE, _LEAST_WORDS_PER_ENDING = 3, 3
 
 
-def induce_classes(sentences: Iterable[Sequence[str]], count: int, seed: int) -> WordClasses:
+def induce_classes(
+    sentences: Iterable[Sequence[str]], count: int, seed: int, warns: bool = True
+) -> WordClasses:
     """At most `count` classes, named C1, C2, … from the commonest down."""
     forms, frequencies, text = _read(sentences)
-    if (total := sum(frequencies)) < _FEW_WORDS:
+    if warns and (total := sum(frequencies)) < _FEW_WORDS:
         warn(f"{total:,} words are too few for good classes, and the grammar may lose to a chain; add text")
     words, count = len(forms), min(count, len(forms))
     # The commonest words begin in classes of their own. Punctuation and the sentence's edge have fixed ones.

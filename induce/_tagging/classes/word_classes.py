@@ -14,6 +14,8 @@ class WordClasses:
     words: Mapping[str, str]  # By the word in lower case.
     endings: Mapping[str, str]  # For unseen words, by `endings_of`. The empty ending is always there.
 
+    gives_classes = True
+
     def tags(self, forms: Sequence[str]) -> list[str]:
         return list(map(self.tag, forms))
 

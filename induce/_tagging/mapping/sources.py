@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from induce._corpus.formats.reading import read_sentences, source_name
-from induce._corpus.releases.treebanks import find_split
+from induce._corpus.releases.treebanks import find_named
 from induce._corpus.sentence import FORM, UPOS
 from induce._corpus.tags import are_universal, cleaned
-from induce._corpus.text.unpacking import corpus_name
 from induce._errors import InduceError
 from induce._tagging.mapping.file import ud2_name
 from induce._tagging.mapping.statistics import Tagged
@@ -33,17 +32,8 @@ def read_sources(
     encoding: str | None = None,
 ) -> list[Source]:
     """Each source is a file, or the name of a treebank under `root`, in the newest release that has it."""
-    sources = []
-    for given in dict.fromkeys(
-        map(str, [names_or_files] if isinstance(names_or_files, str) else names_or_files)
-    ):
-        path = Path(given)
-        # A folder that happens to have a treebank's name, such as a run's, is not meant.
-        if given == "-" or path.suffix or path.name != given or (path.exists() and not path.is_dir()):
-            sources.append(_read_source(corpus_name(path), path.expanduser(), encoding))
-        else:
-            sources.append(_read_source(given, find_split(root, release, given), None))
-    return sources
+    named = find_named([names_or_files] if isinstance(names_or_files, str) else names_or_files, root, release)
+    return [_read_source(name, path, encoding if is_file else None) for name, path, is_file in named]
 
 
 def _read_source(name: str, path: Path, encoding: str | None) -> Source:

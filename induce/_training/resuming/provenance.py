@@ -4,7 +4,7 @@ import hashlib
 import json
 import platform
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -48,9 +48,9 @@ class Provenance(BaseModel):
         except ValidationError as error:
             raise InduceError(f"{folder / RUN} is damaged: {error.errors()[0]['msg']}") from error
 
-    def pin_data(self, treebanks: Sequence[Treebank], mapping: Path | None, folder: Path) -> None:
+    def pin_data(self, treebanks: Sequence[Treebank], others: Mapping[str, list[Path]], folder: Path) -> None:
         """Records the data the first time, and from then on raises unless it is the same."""
-        shared = {"mapping": file_digest(mapping)} if mapping else {}
+        shared = {key: files_digest(paths) for key, paths in others.items()}
         found = {each.name: _digests(each) | shared for each in treebanks}
         if not self.data_sha256:
             self.data_sha256 = found
@@ -81,8 +81,9 @@ class Provenance(BaseModel):
             return f"{key} gives {', '.join(found)}, but the run began with {', '.join(self.data_sha256)}"
         for treebank in treebanks:
             before, now = self.data_sha256[treebank.name], found[treebank.name]
-            if before.get("mapping") != now.get("mapping"):
-                return "data.mapping has changed since the run began"
+            for key in sorted((before.keys() | now.keys()) - set(_SPLITS)):
+                if before.get(key, "") is None or before.get(key) != now.get(key):
+                    return f"data.{key} has changed since the run began"
             for split in _SPLITS:
                 if before.get(split, "") is None:
                     return f"data.{split} came from a pipe, so there is no telling whether it is the same"
@@ -111,6 +112,14 @@ def file_digest(path: Path) -> str | None:
             return hashlib.file_digest(stream, "sha256").hexdigest()
     except OSError as error:
         raise InduceError(f"cannot read {path}: {error.strerror}") from error
+
+
+def files_digest(paths: Sequence[Path]) -> str | None:
+    """For one file, its own."""
+    digests = [digest for path in paths if (digest := file_digest(path))]
+    if len(digests) < len(paths):
+        return None
+    return digests[0] if len(digests) == 1 else hashlib.sha256(" ".join(digests).encode()).hexdigest()
 
 
 def _digests(treebank: Treebank) -> dict[str, str | None]:

@@ -1,0 +1,52 @@
+"""Pick the sentences that are most worth correcting, and parse them."""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from rich.progress import TextColumn
+
+from induce._cli.commands.input_options import add_input_options, positive_number
+from induce._console import progress, say, warn
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.formats.sentence_ids import with_names
+from induce._corpus.words import Words
+from induce._files import atomic_writer
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", type=Path, help="a model's folder, such as RUN/Irish/model")
+    parser.add_argument("input", metavar="INPUT", help="the sentences to choose from; - for standard input")
+    parser.add_argument("-n", type=positive_number, default=10, metavar="N", help="how many; 10 by default")
+    parser.add_argument("-o", "--output", metavar="OUT", default="-", help="in place of standard output")
+    add_input_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from induce._chart.engines import choose_engine
+    from induce._models.saving import load_parser
+    from induce._models.suggesting import suggestions
+
+    parser = load_parser(arguments.model)
+    if arguments.punctuation is not None:
+        parser = replace(parser, tagging=replace(parser.tagging, punctuation=arguments.punctuation))
+
+    def groups() -> Iterator[list[Words]]:
+        with progress(TextColumn("{task.completed} sentences")) as bar:
+            task = bar.add_task("Parsing", total=None)
+            for group in parser.groups(with_names(read_sentences(arguments.input, arguments.encoding))):
+                yield group
+                bar.advance(task, len(group))
+
+    with atomic_writer(arguments.output) as output:
+        chosen = suggestions(parser, groups(), arguments.n, choose_engine(device="cpu"))
+        sentences, trees = [each.words for each in chosen], [each.heads for each in chosen]
+        output.writelines(map(parser.format, sentences, trees, parser.labels(sentences, trees)))
+    if len(chosen) < arguments.n:
+        warn(f"only {len(chosen)} sentence(s) are left, without near-duplicates and those that have trees")
+    errors = sum(each.doubts.total() for each in chosen)
+    say(
+        f"{len(chosen)} sentence(s) with {sum(map(len, trees)):,} words, in which the model expects "
+        f"{errors:.0f} wrong heads"
+    )

@@ -1,0 +1,1 @@
+"""Linear models over hashed features, for whatever learns from trees or tags."""

@@ -1,0 +1,40 @@
+"""From names to random bits that are the same in every process and every release."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from hashlib import blake2b
+
+import numpy as np
+
+_ODD = np.uint64(0x9E3779B97F4A7C15)  # 2^64 divided by the golden ratio
+
+# Facts about each item, as integer arrays [items] by name.
+Atoms = Mapping[str, np.ndarray]
+
+
+@lru_cache(maxsize=2**17)
+def code(name: str) -> int:
+    return int.from_bytes(blake2b(name.encode(errors="replace"), digest_size=8).digest(), "little")
+
+
+def codes(names: Iterable[str]) -> np.ndarray:
+    return np.fromiter(map(code, names), np.uint64)
+
+
+def conjoined(salt: str, parts: Iterable[np.ndarray], items: int) -> np.ndarray:
+    """uint32 [items], which differs if any part does."""
+    mixed = np.full(items, code(salt), np.uint64)
+    for part in parts:
+        mixed = (mixed ^ part.astype(np.uint64, copy=False)) * _ODD
+        mixed ^= mixed >> np.uint64(29)
+    return ((mixed * _ODD) >> np.uint64(32)).astype(np.uint32)
+
+
+def features_of(templates: Sequence[str], atoms: Atoms, salts: Sequence[str] | None = None) -> np.ndarray:
+    """uint32 [items, templates]. A template names atoms, with spaces between them."""
+    items = len(next(iter(atoms.values())))
+    columns = (
+        conjoined(salt, [atoms[name] for name in template.split()], items)
+        for template, salt in zip(templates, salts or templates, strict=True)
+    )
+    return np.stack(list(columns), axis=1)

@@ -1,0 +1,94 @@
+"""The files of data.trees and data.borrow: the only trees that reach a grammar's training."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from induce._console import say
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.releases.treebanks import find_named
+from induce._corpus.sentence import FEATS, UNKNOWN, Sentence
+from induce._corpus.tags import PUNCTUATION, Tagging
+from induce._corpus.words import Words, read_words
+from induce._errors import InduceError
+from induce._labels.rules import is_writable
+from induce._models.known_tags import KnownTags
+from induce._models.task import Borrowed, TrainingData
+from induce._tagging.classes.word_classes import WordClasses
+from induce._tagging.tagger import LearnedTagger
+from induce._training.settings import DataSettings
+
+
+def tree_files(data: DataSettings) -> list[Path]:
+    return [*data.trees, *(path for _, path, _ in find_named(data.borrow, data.root, data.release))]
+
+
+def tagger_of(
+    files: Sequence[list[Sentence]], tagging: Tagging, classes: WordClasses, seed: int
+) -> LearnedTagger:
+    tagged = []
+    for words in (words for sentences in files for words in read_words(sentences, tagging)):
+        tag_at = dict(zip(words.positions, words.tags, strict=True))
+        tagged.append(
+            (words.sentence.forms, [tag_at.get(at, PUNCTUATION) for at in range(len(words.sentence))])
+        )
+    say(f"Learning to tag from the {sum(len(forms) for forms, _ in tagged):,} tokens of data.trees")
+    return LearnedTagger.learn(tagged, classes, seed)
+
+
+def with_trees(text: TrainingData, files: Sequence[list[Sentence]], data: DataSettings) -> TrainingData:
+    if not (files or data.borrow):
+        return text
+    tagging = text.tagging
+    if isinstance(tagging.classes, LearnedTagger):
+        tagging = replace(tagging, classes=None)  # The trees have their own tags.
+    trees = [words for sentences in files for words in _trees(sentences, tagging, text, "data.trees")]
+    borrowed = []
+    for name, path, is_file in find_named(data.borrow, data.root, data.release):
+        sentences = list(read_sentences(path, data.encoding if is_file else None))
+        own = Tagging(tagging.column if not tagging.makes_tags else "upos")
+        borrowed.append(Borrowed(name, own, _trees(sentences, own, text, "data.borrow")))
+    # The limit is for the guide's sake, and must not stop a run that has trees to learn from.
+    shortest = int(text.text.lengths.min())
+    if text.max_length is not None and shortest > text.max_length:
+        say(f"{text.name} has no sentence within data.max_train_length, so all of them are used")
+        return replace(text, trees=trees, borrowed=borrowed, max_length=None)
+    return replace(text, trees=trees, borrowed=borrowed)
+
+
+def _trees(sentences: list[Sentence], tagging: Tagging, text: TrainingData, key: str) -> list[Words]:
+    """Those sentences that give a word a head, in the tags of the text."""
+    source, details = sentences[0].source, text.text.details
+    read = [words.with_given_heads(one_root=key == "data.trees") for words in read_words(sentences, tagging)]
+    trees = [words for words in read if any(head != UNKNOWN for head in words.given or ())]
+    if not trees:
+        raise InduceError(f"{key}: {source} has no trees, since no word has a HEAD; give text as data.train")
+    if len(trees) < len(read):
+        say(
+            f"{source}: {len(read) - len(trees):,} of its {len(read):,} sentences give no word a HEAD, and "
+            f"teach nothing"
+        )
+    known, counts = KnownTags(text.text.tag_names), Counter(tag for words in trees for tag in words.tags)
+    if 2 * sum(count for tag, count in counts.items() if tag in known) < counts.total():
+        theirs, ours = (
+            ", ".join(tag for tag, _ in each.most_common(4)) for each in (counts, text.text.tag_counts())
+        )
+        raise InduceError(
+            f"{key}: {source} has other tags ({theirs}) than {text.name} ({ours}); use one tag set, or map "
+            f"them with data.mapping or data.sources"
+        )
+    for words in trees:
+        for position, label in zip(words.positions, words.sentence.labels(words.positions), strict=True):
+            if label and not is_writable(label):
+                raise InduceError(
+                    f"{words.sentence.location(position)}: the label {label[:40]!r} is not one word"
+                )
+    # A model that learned from FEATS would miss them in a text that has none.
+    has_feats = details is not None and any("=" in field for field in details.feats.names)
+    return [known.respelled(words if has_feats else _without_feats(words)) for words in trees]
+
+
+def _without_feats(words: Words) -> Words:
+    rows = [[*row[:FEATS], "_", *row[FEATS + 1 :]] for row in words.sentence.rows]
+    return words._replace(sentence=replace(words.sentence, rows=rows))

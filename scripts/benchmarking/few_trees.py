@@ -1,0 +1,112 @@
+"""The protocol of docs/few-trees.md: the text of a dev file, and the trees of a few of its sentences."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import induce
+from benchmarking.sixteen import SIXTEEN, Score, as_plain_text, file_of, fit_and_score, spread, written
+from induce._chart.engines import choose_engine
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.sentence import Sentence
+from induce._corpus.tags import Tagging
+from induce._corpus.words import Words
+from induce._models.suggesting import suggestions
+
+_FIRST_TREES, _ROUNDS, _WORDS_IN_A_ROUND = 5, 2, 300
+
+
+@contextmanager
+def _files(
+    sentences: list[Sentence], given: Sequence[int], test: Path | None, plain: bool = False
+) -> Iterator[tuple[Path, list[Path], Path]]:
+    """The text, the trees, and the gold file: `test`, or else the sentences whose trees are not given."""
+    with (
+        written(as_plain_text(sentences) if plain else sentences, False) as text,
+        written([sentences[at] for at in given], True) as trees,
+        written([each for at, each in enumerate(sentences) if at not in set(given)], True) as rest,
+    ):
+        yield text, [trees] if given else [], test or rest
+
+
+def _read(treebank: str, split: str) -> tuple[list[Sentence], Path | None]:
+    return list(read_sentences(file_of(treebank, "dev"))), file_of(
+        treebank, "test"
+    ) if split == "test" else None
+
+
+def with_trees(
+    treebank: str,
+    count: int | None,
+    split: str,
+    plain: bool = False,
+    borrows: bool = False,
+    is_beam_parser: bool = False,
+) -> Score:
+    sentences, test = _read(treebank, split)
+    with _files(sentences, spread(count, len(sentences)) if count != 0 else [], test, plain) as (
+        text,
+        trees,
+        gold,
+    ):
+        if is_beam_parser:
+            return fit_and_score(trees[0], gold, {"model": "beam_parser"})
+        others = [file_of(other, "dev") for other in SIXTEEN if borrows and other != treebank]
+        return fit_and_score(text, gold, {"data.trees": trees, "data.borrow": others})
+
+
+def sud_scores(folder: Path, count: int, split: str, borrowed: list[Path]) -> Score:
+    dev, test = (next(folder.glob(f"*{name}.conllu")) for name in ("dev", "test"))
+    sentences = list(read_sentences(dev))
+    with _files(
+        sentences, spread(count, len(sentences)) if count else [], test if split == "test" else None
+    ) as (text, trees, gold):
+        return fit_and_score(text, gold, {"data.trees": trees, "data.borrow": borrowed})
+
+
+def confidences(treebank: str, count: int) -> np.ndarray:
+    """[2, words] each arc's confidence and whether it is right, in the dev sentences that were not given."""
+    sentences, engine = _read(treebank, "dev")[0], choose_engine(threads=1)
+    with _files(sentences, spread(count, len(sentences)), None) as (text, trees, gold):
+        parser, found = induce.fit(text, threads=1, data={"trees": trees})._parser, []
+        for group in parser.groups(read_sentences(gold)):
+            for words, heads, posterior in zip(
+                group, parser.trees(group, engine), parser.posteriors(group, engine), strict=True
+            ):
+                found.append([posterior.confidence(heads), np.equal(heads, words.gold_heads())])
+    return np.hstack(found)
+
+
+def active_learning(treebank: str, seed: int, suggests: bool, split: str) -> list[tuple[float, float, int]]:
+    """UAS, LAS and the words corrected, after each round. Both ways start from the same random trees."""
+    sentences, test = _read(treebank, split)
+    # On dev, every other sentence is kept apart, or the choice would change what is scored.
+    pool, kept = (sentences, []) if test else (sentences[::2], sentences[1::2])
+    lengths = [len(Words.of(sentence, Tagging()).tags) for sentence in pool]
+    order, scores = np.random.default_rng(seed).permutation(len(pool)).tolist(), []
+    given = order[:_FIRST_TREES]
+    with written(kept, True) as apart:
+        for number in range(_ROUNDS + 1):
+            with _files(pool, given, test or apart) as (text, trees, gold):
+                data: dict[str, Any] = {
+                    "trees": trees,
+                    "test": gold if number else None,
+                    "max_test_length": None,
+                }
+                model = induce.fit(text, threads=1, data=data)
+            corrected = sum(lengths[at] for at in given[_FIRST_TREES:])
+            if number and model.results:
+                scores.append((model.results["test"]["uas"], model.results["test"]["las"], corrected))
+            if suggests and number < _ROUNDS:
+                places, parser = {sentence.line: at for at, sentence in enumerate(pool)}, model._parser
+                chosen = suggestions(parser, parser.groups(pool), _WORDS_IN_A_ROUND, choose_engine(threads=1))
+                order = [places[each.words.sentence.line] for each in chosen]
+            for at in (at for at in order if at not in given):
+                if corrected + lengths[at] / 2 > (number + 1) * _WORDS_IN_A_ROUND:
+                    break
+                given.append(at)
+                corrected += lengths[at]
+    return scores
