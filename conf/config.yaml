@@ -50,6 +50,7 @@ decoder: mbr
 labels: universal
 engine: auto
 device: auto
+precision: float32
 threads: null
 memory_budget: 1024
 seed: 0

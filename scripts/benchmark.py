@@ -8,9 +8,8 @@ import sys
 from importlib.util import find_spec
 
 import torch
-from benchmarking.marginals import our_marginals, supar_marginals, torch_struct_marginals
+from benchmarking.marginals import our_marginals, supar_marginals
 from benchmarking.peak import PEAK_MULTIPLY_ADDS, kernel_multiply_adds, peak_program
-from benchmarking.timing import Program, interleaved_seconds
 from benchmarking.training import CONSTRAINTS, Training
 
 from induce._chart.engines import choose_engine
@@ -21,6 +20,7 @@ from induce._corpus.formats.reading import read_sentences
 from induce._corpus.releases.treebanks import find_treebanks
 from induce._corpus.tags import Tagging
 from induce._reporting.terminal import format_table, show
+from induce._timing import Program, interleaved_seconds, torch_struct_marginals
 
 # Each treebank's release, and its longest sentence.
 TREEBANKS = {"Basque": ("1.1", 15), "English-EWT": ("2.15", 40)}
@@ -48,7 +48,7 @@ def main() -> None:
 
 
 def compare(title: str, corpus: Corpus, device: str, threads: int, rounds: int) -> None:
-    programs: dict[str, Program] = {PEER: torch_struct_marginals(corpus, device)}
+    programs: dict[str, Program] = {PEER: torch_struct_marginals(corpus.lengths, device)}
     if find_spec("supar"):
         programs["SuPar"] = supar_marginals(corpus, device)
     else:

@@ -7,8 +7,6 @@ import time
 from pathlib import Path
 
 import torch
-from benchmarking.marginals import torch_struct_marginals
-from benchmarking.timing import interleaved_seconds
 
 from induce._cli.exit_status import exit_status
 from induce._corpus.corpus import read_corpus
@@ -19,6 +17,7 @@ from induce._errors import InduceError
 from induce._reporting.sweep_results import Sweep, collect
 from induce._reporting.terminal import format_table, show
 from induce._reporting.thesis import thesis_uas
+from induce._timing import interleaved_seconds, torch_struct_marginals
 
 TREEBANKS = ("Basque", "Greek", "Hungarian", "Indonesian", "Irish")
 
@@ -27,7 +26,11 @@ def main() -> None:
     """Arguments are passed on to the trainer."""
     torch.set_num_threads(1)
     (basque,) = find_treebanks(None, "1.1", "Basque")
-    peer = {"pass": torch_struct_marginals(read_corpus(read_sentences(basque.train), Tagging(), 15), "cpu")}
+    peer = {
+        "pass": torch_struct_marginals(
+            read_corpus(read_sentences(basque.train), Tagging(), 15).lengths, "cpu"
+        )
+    }
     before = interleaved_seconds("torch-struct", peer, 5)["pass"]
     with tempfile.TemporaryDirectory() as folder:
         seconds = run_grid(folder, sys.argv[1:])

@@ -13,6 +13,9 @@ settings.load_profile("seeded")
 # The tests share the cores among processes.
 os.environ["OMP_NUM_THREADS"] = "1"
 
+# Triton reads this when it is imported. Tests of compiling unset it in a process of their own.
+os.environ["TRITON_INTERPRET"] = "1"
+
 # wandb.mode=auto obeys this. Tests of wandb ask for wandb.mode=offline.
 os.environ["WANDB_MODE"] = "disabled"
 os.environ["WANDB_ERROR_REPORTING"] = "false"

@@ -19,6 +19,7 @@ from induce._files import atomic_writer, make_folder
 from induce._models.saving import load_parser
 from induce._training.checks import check_folder, check_resources
 from induce._training.data_preparation import prepare_data
+from induce._training.engine_choice import choice_for, start_engine
 from induce._training.resuming.folder import starting_afresh
 from induce._training.run import named_treebanks, run
 from induce._training.settings import RunSettings
@@ -72,7 +73,8 @@ def fit(
 
     (treebank,) = named_treebanks(settings.data)
     prepared = prepare_data(treebank.train, settings.data, settings.seed, held)
-    training = Training(treebank, prepared.data, settings, settings.resources.local_engine())
+    engine = start_engine(choice_for(settings, prepared.data.corpus), settings.resources, treebank.name)
+    training = Training(treebank, prepared.data, settings, engine)
     parser = training.complete()
     return TrainedModel(parser, training.results(parser))
 

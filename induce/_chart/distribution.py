@@ -1,15 +1,16 @@
-"""`LeftCornerCRF`: the distribution over the trees that fit a bound, on either engine."""
+"""`LeftCornerCRF`: the distribution over the trees that fit a bound, on any engine."""
 
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from importlib import import_module
 from numbers import Integral
+from typing import Any
 
 import torch
 from torch import Tensor
 from torch.distributions import Distribution
 
+from induce._chart.autograd import Kernel
 from induce._chart.bound import Bound
 from induce._chart.distribution_checks import check_weights, checked_lengths, chosen_engine
 from induce._chart.tensor import queries
@@ -34,8 +35,9 @@ class LeftCornerCRF(Distribution):
         depth: The most stack elements, or None for no bound.
         relaxation: One more element may exist while it spans at most this many words.
         depth_rule: "oracle", or "published" for the looser chart of Noji's thesis.
-        engine: "torch" (any device), "fused" (CPU only), or "auto" for the faster one on this device.
+        engine: "torch" (any device), "fused" (CPU), "triton" (GPU), or "auto" for the fastest that works.
         leaf: [batch, word], paid by a word that has no dependent on either side.
+        memory_budget: The megabytes that a kernel's chart may take: on a GPU, or for each thread of a CPU.
     """
 
     def __init__(
@@ -50,13 +52,15 @@ class LeftCornerCRF(Distribution):
         engine: str = "auto",
         *,
         leaf: Tensor | None = None,
+        memory_budget: int = 1024,
     ) -> None:
         weights = Weights(attach, decision, root, leaf)
         check_weights(weights)
         self._bound = Bound(depth, relaxation, depth_rule)
-        fused = chosen_engine(engine, attach.device) == "fused"
-        # Numba is slow to import, so only those who use the kernel pay for it.
-        self._engine = import_module("induce._chart.cpu.autograd") if fused else queries
+        if not _is_count(memory_budget, 1):
+            raise ValueError(f"memory_budget must be a whole number of megabytes; got {memory_budget!r}")
+        engine = chosen_engine(engine, attach.device)
+        self._engine: Any = queries if engine == "torch" else Kernel(engine, int(memory_budget))
         differentiable = weights.needs_gradient()
         with torch.inference_mode(False):
             weights = weights.map(lambda each: each.clone() if each.is_inference() else each)
@@ -83,10 +87,10 @@ class LeftCornerCRF(Distribution):
     @_in_any_mode
     def argmax(self) -> Tensor:
         """[batch, head, dependent]: the best tree. Ties go the same way on every engine and device."""
-        attach, decision, root, leaf = self._weights
-        heads = self._engine.best_heads(attach, decision, root, self._lengths, self._bound, leaf)
+        (attach, decision, root, leaf), lengths = self._with_float64()
+        heads = self._engine.best_heads(attach, decision, root, lengths, self._bound, leaf)
         candidates = torch.arange(root.shape[1], device=root.device)
-        return (heads[:, None, :] == candidates[:, None]).to(root.dtype)
+        return (heads[:, None, :] == candidates[:, None]).to(self._weights.root)
 
     @cached_property
     @_in_any_mode
@@ -131,7 +135,13 @@ class LeftCornerCRF(Distribution):
         """[k, batch, head, dependent]: the k best trees, best first, then zeros where fewer exist."""
         if not _is_count(k, 1):
             raise ValueError(f"k must be a whole number from 1 up; got {k!r}")
-        return queries.best_trees(self._weights, self._lengths, self._bound, int(k))
+        return queries.best_trees(*self._with_float64(), self._bound, int(k)).to(self._lengths.device)
+
+    def _with_float64(self) -> tuple[Weights, Tensor]:
+        """On a device that has it, since the rule for ties needs it."""
+        if queries.has_float64(self._lengths.device):
+            return self._weights, self._lengths
+        return self._weights.map(Tensor.cpu), self._lengths.cpu()
 
     @cached_property
     def _counts(self) -> Weights:

@@ -1,13 +1,15 @@
 """What `LeftCornerCRF` demands of its arguments. No check reads a tensor that is on a GPU."""
 
+import warnings
 from collections.abc import Sequence
 
 import torch
 from torch import Tensor
 
+from induce._chart.devices import fault_of_kernels, has_triton, is_interpreting
 from induce._chart.weights import Weights
 
-ENGINES = ("auto", "torch", "fused")
+ENGINES = ("auto", "torch", "fused", "triton")
 
 
 def check_weights(weights: Weights) -> None:
@@ -57,11 +59,21 @@ def checked_lengths(lengths: Tensor | Sequence[int] | None, root: Tensor) -> Ten
 
 
 def chosen_engine(engine: str, device: torch.device) -> str:
-    """`torch` or `fused`."""
+    """Never `auto`."""
     if engine not in ENGINES:
         raise ValueError(f"engine must be one of {', '.join(ENGINES)}; got {engine!r}")
     if engine == "fused" and device.type != "cpu":
         raise ValueError(f"engine 'fused' runs on the CPU only, but the weights are on {device}; use 'torch'")
-    if engine == "auto":
-        return "fused" if device.type == "cpu" else "torch"
-    return engine
+    if engine == "triton" and not has_triton():
+        raise ValueError("engine 'triton' needs Triton, which comes with PyTorch's GPU builds for Linux")
+    if engine == "triton" and device.type != "cuda" and not (device.type == "cpu" and is_interpreting()):
+        raise ValueError(
+            f"engine 'triton' needs a GPU or TRITON_INTERPRET=1, but the weights are on {device}"
+        )
+    if engine != "auto":
+        return engine
+    if device.type == "cuda" and has_triton():
+        if not (fault := fault_of_kernels(str(device))):
+            return "triton"
+        warnings.warn(f"{fault}, so LeftCornerCRF uses engine 'torch'", stacklevel=3)
+    return "fused" if device.type == "cpu" else "torch"

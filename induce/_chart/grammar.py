@@ -89,27 +89,22 @@ class Constrained:
         bias = (-costs if self.bias is None else self.bias - costs).astype(np.float32)
         return replace(self, roles=self.roles & NOT_LEAF, bias=bias)
 
-    def by_length(self) -> Iterator[np.ndarray]:
-        """The indices of the sentences, in groups of similar length."""
-        order = np.argsort(self.corpus.lengths, kind="stable")
-        lengths, start = self.corpus.lengths[order], 0
-        while start < len(order):
-            end = int(np.searchsorted(lengths, lengths[start] * 5 // 4, "right"))
-            yield order[start:end]
-            start = end
 
-    def padded_tokens(self, sentences: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Token indices [batch, word], with a short sentence's last one repeated, and lengths [batch]."""
-        starts = self.corpus.offsets[sentences]
-        lengths = self.corpus.offsets[sentences + 1] - starts
-        return starts[:, None] + np.minimum(np.arange(lengths.max()), lengths[:, None] - 1), lengths
+def by_length(lengths: np.ndarray) -> Iterator[np.ndarray]:
+    """The indices of the sentences, in groups of similar length."""
+    order = np.argsort(lengths, kind="stable")
+    lengths, start = lengths[order], 0
+    while start < len(order):
+        end = int(np.searchsorted(lengths, lengths[start] * 5 // 4, "right"))
+        yield order[start:end]
+        start = end
 
 
 class CorpusChart(Protocol):
     """The chart over fixed sentences, prepared once and then run with one grammar after another."""
 
-    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
-        """log Z [sentences], and the expected counts summed over them."""
+    def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
+        """log Z [sentences], and the expected counts summed over them: all, or a minibatch `among` them."""
 
     def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
         """log Z [sentences], and each arc's probability, laid out like `Constrained.bias`."""

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from induce._cli.commands import depth, evaluate, map_tags, parse, report, suggest
+from induce._cli.commands import check_gpu, depth, evaluate, map_tags, parse, report, suggest
 from induce._cli.exit_status import exit_status
 
 # A module's docstring is its help. Heavy imports belong inside `run`, so that the others start quickly.
@@ -15,6 +15,7 @@ _COMMANDS = {
     "depth": depth,
     "report": report,
     "map-tags": map_tags,
+    "check-gpu": check_gpu,
 }
 
 

@@ -76,10 +76,10 @@ class AdaGrad:
         self.table[state["rows"]] = state["table"]
         self.steps, self._rate = int(state["course"][0]), float(state["course"][1])
 
-    def mean(self) -> np.ndarray:
+    def mean(self, factor: float = 1) -> np.ndarray:
         """Of the weights after each step, rounded as they will be saved."""
         mean = self.table[:, _WEIGHT] - self.table[:, _DATED] / max(self.steps, 1)
-        return mean.astype(np.float16).astype(np.float32)
+        return (factor * mean).astype(np.float16).astype(np.float32)
 
 
 @compiled

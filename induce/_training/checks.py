@@ -25,9 +25,10 @@ from induce._training.settings import DataSettings
 from induce._training.tracking.mode import choose_mode
 
 
-def check_resources(resources: Resources, wandb_mode: str, data: DataSettings) -> None:
+def check_resources(resources: Resources | None, wandb_mode: str, data: DataSettings) -> None:
     """Raises unless the device, any wandb key and the data are there. A release may be downloaded."""
-    resources.local_engine()
+    if resources:
+        resources.check()
     choose_mode(wandb_mode, os.environ)
     for key in ("train", "dev", "test", "mapping"):
         if (path := getattr(data, key)) and str(path) != "-":

@@ -29,7 +29,7 @@ class WatchedEngine:
     """Sees the evaluations that no measurement reports, such as the trials of a line search."""
 
     def __init__(self, engine: Engine) -> None:
-        self._engine, self.name = engine, engine.name
+        self._engine, self.name, self.device = engine, engine.name, engine.device
 
     def chart(self, sentences: Constrained) -> CorpusChart:
         return _WatchedChart(self._engine.chart(sentences))
@@ -39,8 +39,8 @@ class _WatchedChart:
     def __init__(self, chart: CorpusChart) -> None:
         self._chart = chart
 
-    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
-        log_partition, counts = self._chart.expect(grammar)
+    def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
+        log_partition, counts = self._chart.expect(grammar, among)
         # −inf is sound: it is a sentence with no tree, and a line search steps back from it.
         if not (total := log_partition.sum()) < math.inf:
             raise FloatingPointError(f"the log-likelihood became {total}")

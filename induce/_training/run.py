@@ -5,7 +5,6 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from induce._chart.engines import Engine
 from induce._console import say
 from induce._corpus.releases.demo import write_demo
 from induce._corpus.releases.treebanks import Treebank, find_treebanks
@@ -15,7 +14,7 @@ from induce._models.saving import save_parser
 from induce._models.task import TrainingData
 from induce._tagging.mapping.file import write_mapping
 from induce._training.data_preparation import prepare_data
-from induce._training.distributed.place import Place, Resources
+from induce._training.engine_choice import choice_for, start_engine
 from induce._training.given_trees import tree_files
 from induce._training.resuming.checkpoints import Checkpoints
 from induce._training.resuming.folder import MAPPING_FILE, locked
@@ -39,7 +38,7 @@ def run(
         remove_unfinished(folder)
         begun = Provenance.read(folder) if (folder / RUN).exists() else Provenance.begin(values, folder)
         begun.warn_of_other_versions()
-        engine, treebanks = _engine(settings.resources), named_treebanks(settings.data) or _demo(folder)
+        treebanks = named_treebanks(settings.data) or _demo(folder)
         begun.pin_data(treebanks, shared_files(settings.data), folder)
         entries = {}
         for treebank in treebanks:
@@ -48,6 +47,10 @@ def run(
                 say(f"{treebank.name}: finished earlier")
             else:
                 data = _prepared_data(treebank, settings.data, settings.seed, begun, folder)
+                choice = begun.pinned_choice(
+                    treebank.name, partial(choice_for, settings, data.corpus), folder
+                )
+                engine = start_engine(choice, settings.resources, treebank.name)
                 training = Training(
                     treebank, data, settings, engine, partial(tracker.iteration, treebank.name)
                 )
@@ -63,15 +66,6 @@ def run(
         write_json(folder / "results.json", results)
         tracker.results(results)
     return results
-
-
-def _engine(resources: Resources) -> Engine:
-    if Place.here().size == 1:
-        return resources.local_engine()
-    from induce._training.distributed.sharding import ShardedEngine
-
-    say(f"Sharing the work among {Place.here().size} processes")
-    return ShardedEngine(resources)
 
 
 def named_treebanks(data: DataSettings) -> list[Treebank]:

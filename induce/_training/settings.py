@@ -103,7 +103,8 @@ class RunSettings(Settings):
     optimizer: OptimizerSettings
     decoder: Decoder
     labels: LabelRules | None = None
-    engine: Literal["auto", "torch", "fused"]
+    engine: Literal["auto", "torch", "fused", "triton"]
+    precision: Literal["float32", "float64"] = "float32"
     device: str
     threads: Annotated[Count, Field(le=4096)] | None
     memory_budget: Count
@@ -115,7 +116,7 @@ class RunSettings(Settings):
 
     @property
     def resources(self) -> Resources:
-        return Resources(self.engine, self.device, self.threads, self.memory_budget)
+        return Resources(self.engine, self.device, self.threads, self.memory_budget, self.precision)
 
     @model_validator(mode="after")
     def _suit_the_trees(self) -> Self:
@@ -135,6 +136,6 @@ class RunSettings(Settings):
     @field_validator("device")
     @classmethod
     def _known_device(cls, device: str) -> str:
-        if not re.fullmatch(r"auto|cpu|cuda(:[0-9]+)?", device):
-            raise ValueError("it must be auto, cpu, cuda, or cuda:N for the GPU numbered N")
+        if not re.fullmatch(r"auto|cpu|mps|cuda(:[0-9]+)?", device):
+            raise ValueError("it must be auto, cpu, mps, cuda, or cuda:N for the GPU numbered N")
         return device

@@ -90,6 +90,7 @@ class Training:
             "train_seconds": self._start_seconds + self.history.seconds,
             "resumed_from_iteration": self._resumed_from,
             "engine": self._engine.name,
+            "device": self._engine.device,
             "supervised": parser.model.supervised,
             **self._overlaps,
         }

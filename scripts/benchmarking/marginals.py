@@ -1,27 +1,13 @@
 """Arc marginals from random float32 weights, with a batch for each sentence length: ours and the peers'."""
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 import torch
-import torch_struct
 
 from induce import LeftCornerCRF
 from induce._corpus.corpus import Corpus
-
-from .timing import Program
-
-
-def torch_struct_marginals(corpus: Corpus, device: str) -> Program:
-    warnings.filterwarnings("ignore", message=".*arg_constraints")
-    batches = [torch.randn(count, n, n, device=device, requires_grad=True) for count, n in _shapes(corpus)]
-
-    def program() -> None:
-        for scores in batches:
-            _ = torch_struct.DependencyCRF(scores, multiroot=False).marginals
-
-    return program
+from induce._timing import Program
 
 
 def supar_marginals(corpus: Corpus, device: str) -> Program:

@@ -9,8 +9,7 @@ from induce._chart.bound import Bound
 from induce._chart.cpu.dmv.arithmetic import SINGLE
 from induce._chart.cpu.dmv.lanes import grid_at
 from induce._chart.items import Item, item_table
-
-from .timing import Program
+from induce._timing import Program
 
 _CHAINS, _STEPS = 6, 1_000_000
 PEAK_MULTIPLY_ADDS = _CHAINS * _STEPS * SINGLE.lanes

@@ -9,8 +9,7 @@ from induce._models.grammars.likelihood import Likelihood
 from induce._models.grammars.weights.features import dmv_features
 from induce._optimizers.lbfgs import Lbfgs
 from induce._priors.constraints import Constraints
-
-from .timing import Program
+from induce._timing import Program
 
 CONSTRAINTS = Constraints(
     depth=1, relaxation=3, root="verb_otherwise_noun", function_words=tuple(FUNCTION_WORDS)
@@ -23,7 +22,7 @@ class Training:
 
     def __init__(self, corpus: Corpus, threads: int) -> None:
         data, features = CONSTRAINTS.apply(corpus), dmv_features(corpus.tag_names)
-        self.chart = FusedChart(data, threads)
+        self.chart = FusedChart(data, FusedEngine(threads))
         self._objective = Likelihood(features, data, FusedEngine(threads), l2=10)
         self._optimizer = Lbfgs(self._objective, self._objective(np.zeros(features.features)), history=10)
         for iteration in range(_WARM_UP_ITERATIONS):

@@ -7,7 +7,7 @@ import pytest
 
 from induce._chart.decoding import highest_scoring_heads
 from induce._chart.engines import choose_engine
-from induce._chart.grammar import Constrained, Grammar
+from induce._chart.grammar import Constrained, Grammar, by_length
 from induce._priors.constraints import Constraints
 from tests.chart.brute_force import dependents, fitting_trees, root_of
 from tests.corpus.samples import corpus_of
@@ -160,5 +160,4 @@ def test_minimum_risk_tree_has_the_most_expected_correct_heads(engine):
 
 def test_batches_hold_every_sentence_once():
     lengths = np.random.default_rng(0).integers(1, 200, 500)
-    data = Constrained.free(corpus_of([["ADJ"] * length for length in lengths], TAGS))
-    assert sorted(np.concatenate(list(data.by_length()))) == list(range(500))
+    assert sorted(np.concatenate(list(by_length(lengths)))) == list(range(500))

@@ -7,9 +7,9 @@ import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
 from induce._chart.cpu.dmv.arithmetic import DOUBLE, SINGLE
-from induce._chart.cpu.dmv.folding import fold, unfold
-from induce._chart.cpu.dmv.layout import WORD_WEIGHTS, Sentences, Weights
+from induce._chart.cpu.dmv.layout import Sentences, Weights
 from induce._chart.cpu.dmv.workload import Workload
+from induce._chart.folding import WORD_WEIGHTS, fold, unfold
 from induce._chart.grammar import ROLES, Constrained, CorpusChart, Grammar, on_exact_grid
 from induce._corpus.corpus import runs
 
@@ -18,11 +18,12 @@ from induce._corpus.corpus import runs
 class FusedEngine:
     threads: int
     megabytes: float = 1024  # for each thread
-    name = "fused"
+    is_double: bool = False  # whether training starts in float64
+    name, device = "fused", "cpu"
 
     def chart(self, sentences: Constrained) -> CorpusChart:
         if sentences.successors is None:
-            return FusedChart(sentences, self.threads, self.megabytes)
+            return FusedChart(sentences, self)
         from induce._chart.cpu.automata.chart import AutomataChart
 
         return AutomataChart(sentences, self.threads)
@@ -31,8 +32,8 @@ class FusedEngine:
 class FusedChart:
     """A symbol is a tag in a role. Sentences with the same symbols are computed once."""
 
-    def __init__(self, sentences: Constrained, threads: int, megabytes: float = 1024) -> None:
-        self._sentences = sentences
+    def __init__(self, sentences: Constrained, engine: FusedEngine) -> None:
+        self._sentences, self._engine = sentences, engine
         self._corpus, self._distance = sentences.corpus, sentences.distance
         self._bias = np.zeros(0) if sentences.bias is None else sentences.bias
         tag_count = len(self._corpus.tag_names)
@@ -43,14 +44,19 @@ class FusedChart:
         self._word_cells = (self._tags[:, None] * WORD_WEIGHTS + np.arange(WORD_WEIGHTS)).ravel()
         symbols = (np.cumsum(occurs, dtype=np.int32) - 1)[codes]
         distinct, self._original = _distinct(symbols, sentences)
-        self._workload = Workload(distinct, sentences.bound, threads, megabytes)
+        self._workload = Workload(distinct, sentences.bound, engine.threads, engine.megabytes)
         self.distinct_lengths = distinct.lengths
 
-    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
+    def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
+        if among is not None:
+            return self._engine.chart(self._sentences.select(among)).expect(grammar)
         tags = len(grammar.root)
         # A word costs a normalized grammar about 1 / tags, so this scale keeps items near 1.
         result = self._workload.expect(
-            self._tables(grammar, self._distance, self._bias), SINGLE, tags, shared_symbols=True
+            self._tables(grammar, self._distance, self._bias),
+            DOUBLE if self._engine.is_double else SINGLE,
+            tags,
+            shared_symbols=True,
         )
         pairs = result.pair_counts.reshape(tags, tags, 2)
         attach = np.stack([pairs[..., LEFT].T, pairs[..., RIGHT]], axis=1)

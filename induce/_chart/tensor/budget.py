@@ -6,10 +6,10 @@ from typing import NamedTuple
 import torch
 
 from induce._chart.bound import Bound
+from induce._chart.memory import MEGABYTE
 from induce._console import warn
 from induce._errors import InduceError
 
-MEGABYTE = 2**20
 # An allocator holds more than is in use, since the tensors of no two widths have the same size.
 _SLACK = 2
 # Autograd's nodes for one kind of item at one width.

@@ -1,7 +1,7 @@
 """The tensor engine for training and parsing: NumPy in and out, with the work on any torch device."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from induce._chart.conventions import GO
-from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Constrained, Grammar, on_exact_grid
+from induce._chart.grammar import NOT_HEAD, NOT_LEAF, NOT_ROOT, Constrained, Grammar, by_length, on_exact_grid
 from induce._chart.tensor import queries
 from induce._chart.tensor.budget import Footprint, MemoryBudget
 from induce._chart.tensor.recomputing import with_recomputation
@@ -20,7 +20,7 @@ from induce._chart.weights import Weights
 
 @dataclass(frozen=True)
 class TensorEngine:
-    device: torch.device
+    device: str
     budget: MemoryBudget
     name = "torch"
 
@@ -29,7 +29,9 @@ class TensorEngine:
 
     def put(self, array: np.ndarray) -> Tensor:
         """A copy on the device."""
-        return torch.tensor(array).to(self.device)
+        tensor = torch.tensor(array)
+        is_too_wide = tensor.dtype == torch.float64 and not queries.has_float64(self.device)
+        return (tensor.float() if is_too_wide else tensor).to(self.device)
 
 
 class _Rows(NamedTuple):
@@ -62,18 +64,27 @@ class TensorChart:
         self._successors = (
             None if sentences.successors is None else engine.put(sentences.successors.astype(np.int64).T)
         )
-        self._groups = []
-        for chosen in sentences.by_length():
-            tokens, lengths = sentences.padded_tokens(chosen)
-            places = (chosen, tokens[:, 0], sentences.bias_starts[chosen])
-            words = (sentences.corpus.tags[tokens], sentences.roles[tokens])
-            self._groups.append(_Rows(*map(engine.put, (*places, *words, lengths))))
+        self._tags, self._roles = engine.put(sentences.corpus.tags), engine.put(sentences.roles)
+        self._groups = self._grouped(np.arange(len(sentences.corpus)))
 
-    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
+    def _grouped(self, among: np.ndarray) -> list[_Rows]:
+        offsets, groups = self._sentences.corpus.offsets, []
+        for places in by_length(lengths := offsets[among + 1] - offsets[among]):
+            chosen = among[places]
+            rows = (places, offsets[chosen], self._sentences.bias_starts[chosen], lengths[places])
+            sentences, starts, squares, sizes = map(self._engine.put, rows)
+            # A short sentence repeats its last word.
+            tokens = starts[:, None] + torch.arange(lengths[places].max(), device=starts.device).minimum(
+                sizes[:, None] - 1
+            )
+            groups.append(_Rows(sentences, starts, squares, self._tags[tokens], self._roles[tokens], sizes))
+        return groups
+
+    def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
         tables = [self._engine.put(each).requires_grad_() for each in grammar]
         distance = self._engine.put(self._sentences.distance)
         counts = [torch.zeros_like(table) for table in tables]
-        log_partition = tables[0].new_empty(len(self._sentences.corpus))
+        log_partition = tables[0].new_empty(len(self._sentences.corpus if among is None else among))
 
         def work(batch: _Rows, most_saved: int | None) -> None:
             part = self._log_partition(batch, *self._weights(batch, tables, distance), most_saved)
@@ -82,11 +93,14 @@ class TensorChart:
             for total, gradient in zip(counts, gradients, strict=True):
                 total += gradient
 
-        self._each_batch(work)
-        return log_partition.numpy(force=True), Grammar(*(each.numpy(force=True) for each in counts))
+        self._each_batch(work, None if among is None else self._grouped(among))
+        parts = _read_back(log_partition, *counts)
+        return parts[0], Grammar(*parts[1:])
 
     def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
-        *tables, distance = (self._engine.put(each).double() for each in (*grammar, self._sentences.distance))
+        *tables, distance = (
+            self._engine.put(each.astype(np.float64)) for each in (*grammar, self._sentences.distance)
+        )
         cells = int((self._sentences.corpus.lengths**2).sum())
         log_partition = distance.new_empty(len(self._sentences.corpus))
         arcs = distance.new_empty(cells + 1)  # Padding is written to the last entry.
@@ -99,9 +113,12 @@ class TensorChart:
             log_partition[batch.sentences] = part.detach()
 
         self._each_batch(work)
-        return log_partition.numpy(force=True), arcs[:-1].numpy(force=True)
+        totals, probabilities = _read_back(log_partition, arcs[:-1])
+        return totals, probabilities
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
+        if not queries.has_float64(self._engine.device):  # The rule for ties needs it.
+            return replace(self._engine, device="cpu").chart(self._sentences).best_heads(grammar)
         # Rounded before an arc's parts are added, as in the kernel, or ties would break differently.
         *tables, distance = (
             self._engine.put(on_exact_grid(each)) for each in (*grammar, self._sentences.distance)
@@ -121,12 +138,14 @@ class TensorChart:
         self._each_batch(work)
         return heads[:-1].numpy(force=True)
 
-    def _each_batch(self, work: Callable[[_Rows, int | None], None]) -> None:
+    def _each_batch(
+        self, work: Callable[[_Rows, int | None], None], groups: list[_Rows] | None = None
+    ) -> None:
         def on_rows(group: _Rows, rows: slice, most_saved: int | None) -> None:
             work(_Rows(*(each[rows] for each in group)), most_saved)
 
         states = None if self._successors is None else self._successors.shape[1]
-        for group in self._groups:
+        for group in groups or self._groups:
             count, words = group.tags.shape
             footprint = Footprint.of(words, self._sentences.bound, states)
             self._engine.budget.run(partial(on_rows, group), count, words, footprint)
@@ -142,7 +161,7 @@ class TensorChart:
         batch: _Rows,
         tables: list[Tensor],
         distance: Tensor,
-        read_bias: Callable[[Tensor], Tensor] = Tensor.double,
+        read_bias: Callable[[Tensor], Tensor] = Tensor.detach,
     ) -> tuple[Weights, Automata | None]:
         attach, decision, root = tables
 
@@ -154,7 +173,7 @@ class TensorChart:
         heads, sides, dependents = batch.tags[:, :, None], (offset > 0).long(), batch.tags[:, None, :]
         arcs, roots = distance[offset.abs()], root[batch.tags] + barred(NOT_ROOT)
         if self._bias is not None:
-            bias = read_bias(self._bias[batch.cells(padding=0)])
+            bias = read_bias(self._bias[batch.cells(padding=0)]).to(root.dtype)
             arcs, roots = arcs + bias, roots + bias.diagonal(dim1=1, dim2=2)
         if self._successors is None:
             arcs, automata = arcs + attach[heads, sides, dependents], None
@@ -164,3 +183,10 @@ class TensorChart:
         is_go = torch.arange(2, device=root.device) == GO
         decisions = decision[batch.tags] + barred(NOT_HEAD)[:, :, None, None, None].where(is_go, 0)
         return Weights(arcs, decisions, roots, barred(NOT_LEAF) if self._has_leaf_weights else None), automata
+
+
+def _read_back(*tensors: Tensor) -> list[np.ndarray]:
+    """With one wait for the device."""
+    flat = torch.cat([each.flatten() for each in tensors]).numpy(force=True).astype(np.float64, copy=False)
+    parts = np.split(flat, np.cumsum([each.numel() for each in tensors])[:-1])
+    return [part.reshape(each.shape) for part, each in zip(parts, tensors, strict=True)]

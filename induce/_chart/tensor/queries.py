@@ -54,7 +54,12 @@ def best_heads(
     The weights of `automata` must be on the exact grid already.
     """
     weights = Weights(attach, decision, root, leaf).map(on_exact_grid)
-    chosen, heads = _trees(semirings.Max, weights, lengths, bound, automata)[0].max(dim=1)
+    return heads_of(_trees(semirings.Max, weights, lengths, bound, automata)[0])
+
+
+def heads_of(trees: Tensor) -> Tensor:
+    """From [batch, head, dependent] to [batch, word], with −1 for a word that has no head."""
+    chosen, heads = trees.max(dim=1)
     return heads.masked_fill(chosen == 0, -1)
 
 
@@ -91,6 +96,10 @@ def _trees(
             exists = (score > -math.inf).to(score.dtype)
             trees.append(tracked.gradient_of([score], [exists], retain_graph=True).arcs())
         return torch.stack(trees)
+
+
+def has_float64(device: torch.device | str) -> bool:
+    return torch.device(device).type != "mps"
 
 
 def on_exact_grid(log_weights: Tensor) -> Tensor:

@@ -145,5 +145,6 @@ def _to_last_word(rights: list[Tensor], lengths: Tensor) -> Tensor:
     head = torch.arange(words, device=lengths.device)[:, None]
     width = (lengths.clamp(max=words) - 1 - head).clamp(min=0)
     narrower_spans = width * words - width * (width - 1) // 2
-    halves = torch.cat(rights, SPAN)
-    return halves.gather(SPAN, (narrower_spans + head).expand_as(rights[0]))
+    return torch.cat(rights, SPAN)[
+        :, :, :, narrower_spans + head, torch.arange(len(lengths), device=lengths.device)
+    ]

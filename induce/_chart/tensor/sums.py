@@ -78,17 +78,20 @@ class PieceSum:
 
         # The widths of each piece and of its two halves, in the order in which the pieces were added.
         width, near = torch.tril_indices(self._most_words, self._most_words, device=left.device)
-        far = width - near
-        self._order = (near - far * self._most_words).argsort()  # The nearest dependent first.
-        self._width, self._far = width[self._order], far[self._order]
+        self._order = (near - (width - near) * self._most_words).argsort()  # The nearest dependent first.
 
     def __call__(self, head: Tensor) -> Tensor:
         attach = self._attach.add(self._valence.arc(LEFT, head.shape[SPAN]))
         self._attach.widen()
-        semiring, heads = self._semiring, head.index_select(SPLIT, self._width)
-        pieces = self._pieces.widen().index_select(SPLIT, self._order)
+        semiring, pieces = self._semiring, self._pieces.widen()[:, :, self._order]
+        # By the width of the far half. Slices, since repeated indices would add their gradients in any order.
+        fars = range(self._most_words - 1, -1, -1)
+        heads = torch.cat([head[:, :, far : self._most_words] for far in fars], SPLIT)
         if not self._valence.has_states:
-            return sum_splits(semiring, semiring.times(heads, attach.index_select(SPLIT, self._far), pieces))
+            arcs = [
+                attach[:, :, far : far + 1].expand(-1, -1, self._most_words - far, -1, -1) for far in fars
+            ]
+            return sum_splits(semiring, semiring.times(heads, torch.cat(arcs, SPLIT), pieces))
         # A dependent's pieces are summed before its step, so that states break ties as they do in HalfSum.
         by_dependent = semiring.times(heads, pieces).split(list(range(1, self._most_words + 1)), SPLIT)
         halves = torch.cat([sum_splits(semiring, each) for each in by_dependent], SPLIT)

@@ -26,11 +26,12 @@ class Valence:
         self._decisions = dict(zip(product((0, 1), repeat=3), decisions, strict=True))
 
         # One gather for all widths: a diagonal for each would cost a full matrix each in the backward pass.
+        # It indexes, since the backward passes of index_select and gather use atomics on CUDA.
         width, last = torch.triu_indices(words, words, device=weights.root.device)
         first = last - width
         attach = self._as_item(weights.attach.flatten(1))
         self._arcs = [
-            attach.index_select(SPAN, head * words + dependent).split(list(range(words, 0, -1)), SPAN)
+            attach[:, :, :, head * words + dependent].split(list(range(words, 0, -1)), SPAN)
             for head, dependent in ((last, first), (first, last))
         ]
 

@@ -3,10 +3,14 @@
 import hashlib
 import json
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
+from itertools import count
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from induce._console import say
 from induce._corpus.releases.treebanks import find_treebanks
@@ -14,7 +18,7 @@ from induce._errors import InduceError
 from induce._files import atomic_writer, make_folder
 from induce._reporting.setting_labels import Flat, flatten, labels
 from induce._reporting.sweep_results import ERROR, RESULTS
-from induce._training.distributed.place import Place, sharing_cores
+from induce._training.distributed.place import Place, sharing_machine
 from induce._training.given_trees import tree_files
 from induce._training.resuming.provenance import file_digest
 from induce._training.run import run
@@ -42,7 +46,7 @@ class Job:
     def attempt(self, group: str, number: str, jobs_at_once: int) -> None:
         """A failure is written to the job's folder, not raised, so the other jobs go on."""
         try:
-            with sharing_cores(jobs_at_once):
+            with _seat(self.folder.parent, jobs_at_once) as seat, sharing_machine(jobs_at_once, seat):
                 say(f"Job {number}, on {Place.here().threads(self.settings.threads)} thread(s): {self.label}")
                 run(self.settings, self.folder, group=group, name=self.label)
         except Exception as error:
@@ -55,6 +59,18 @@ class Job:
         make_folder(self.folder)
         with atomic_writer(self.folder / ERROR, binary=True) as output:
             output.write(text.encode(errors="backslashreplace"))
+
+
+@contextmanager
+def _seat(sweep: Path, jobs_at_once: int) -> Iterator[int]:
+    """The lowest number that no other running job of the sweep holds."""
+    with ExitStack() as stack:
+        for seat in count():
+            with suppress(Timeout):
+                if jobs_at_once > 1:
+                    stack.enter_context(FileLock(sweep / f".seat-{seat}.lock", timeout=0))
+                break
+        yield seat
 
 
 def name_jobs(planned: Sequence[tuple[list[str], RunSettings]], sweep: Path) -> list[Job]:
@@ -79,6 +95,8 @@ def _without_idle_keys(flat: Flat) -> Flat:
     idle = {key for key in _OFF_WHEN_EMPTY if not flat.get(key)}
     if not flat["constraints.head_rules"] or flat.get("constraints.word_order", "stated") is None:
         idle |= {"constraints.grammar_weight", "constraints.marker_strength"}
+    if flat["precision"] == "float32":
+        idle.add("precision")
     return {key: value for key, value in flat.items() if key not in idle}
 
 

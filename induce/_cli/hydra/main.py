@@ -115,8 +115,10 @@ def _resume(folder: Path, overrides: list[str], sweeping: bool, composer: Compos
 
 
 def _sweep(plan: Plan, folder: Path, composer: Composer) -> None:
+    # A cluster's login node may have no GPU, so each job checks where it runs.
+    is_remote = plan.config.hydra.launcher._target_.endswith(".SlurmLauncher")
     for _, settings in plan.jobs:
-        check_resources(settings.resources, settings.wandb.mode, settings.data)
+        check_resources(None if is_remote else settings.resources, settings.wandb.mode, settings.data)
     with saying_how_to_resume(folder):
         sweep(plan, folder, composer.loader)
 

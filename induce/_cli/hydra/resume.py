@@ -26,7 +26,7 @@ _PATHS = ("root", "train", "dev", "test", "mapping")
 # Data may move, since it is known by its contents.
 _MAY_CHANGE = (
     *("threads", "memory_budget", "dev_every", "wandb", "checkpoint", "resume"),
-    *(f"data.{key}" for key in _PATHS),
+    *(f"data.{key}" for key in (*_PATHS, "trees", "borrow")),
 )
 
 
@@ -80,8 +80,9 @@ def saved_settings(folder: Path) -> RunSettings:
     found: dict[str, Any] = {
         key: start / path for key, path in paths.items() if path and (start / path).exists()
     }
-    sources = settings.data.sources
-    found["sources"] = tuple(str(start / each) if (start / each).is_file() else each for each in sources)
+    for key in ("sources", "trees", "borrow"):
+        named = getattr(settings.data, key)
+        found[key] = tuple(type(each)(start / each) if (start / each).is_file() else each for each in named)
     return settings.model_copy(update={"data": settings.data.model_copy(update=found)})
 
 

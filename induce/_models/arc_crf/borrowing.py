@@ -31,6 +31,7 @@ class Source(NamedTuple):
     trees: Sequence[Words]
     word_order: WordOrder
     lessons: list[Lesson]
+    is_same_language: bool
 
 
 def prepare_sources(task: Task) -> list[Source]:
@@ -68,6 +69,7 @@ def _prepare(source: Borrowed, owner: str, words: int, task: Task) -> Source:
         trees,
         order,
         lessons_of(trees, learner.model(), order, task.engine, True, "" if is_same_language else owner),
+        is_same_language,
     )
 
 

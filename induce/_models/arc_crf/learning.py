@@ -24,7 +24,8 @@ from induce._priors.order.reading import read_word_order
 _PASSES = 4
 # The step size grows with the root of the number of given heads, since a few mislead more than many.
 _RATE_FOR_ONE_HEAD, _LARGEST_RATE = 0.004, 0.12
-_BORROWED_PASSES, _BORROWED_RATE = 2, 0.03
+_BORROWED_PASSES, _BORROWED_RATE = 2, 0.05
+_TRUST_IN_OTHER_LANGUAGES = 0.6  # Their weights fit them better than they fit the target.
 _DAMPING = 1
 _WEIGHTS_FOR_A_WORD = 400
 _USED_COLUMNS = {"FORM", "Case", "VerbForm"}
@@ -59,7 +60,7 @@ class ArcLearner:
             return None
         if self._passes == self._borrowed_passes:
             rate = min(_RATE_FOR_ONE_HEAD * self._given_heads**0.5, _LARGEST_RATE)
-            self._optimizer = AdaGrad(self._optimizer.mean(), rate, _DAMPING)
+            self._optimizer = AdaGrad(self._weights(), rate, _DAMPING)
         is_borrowed = self._passes < self._borrowed_passes
         lessons = (
             [each for source in self._sources for each in source.lessons] if is_borrowed else self._lessons
@@ -79,7 +80,7 @@ class ArcLearner:
 
     def model(self) -> ArcCRF:
         return ArcCRF(
-            self._trained_guide if self._passes else self._guide(), self._optimizer.mean(), self._description
+            self._trained_guide if self._passes else self._guide(), self._weights(), self._description
         )
 
     def labeller(self, rules: RuleLabeller | None) -> Labeller | None:
@@ -108,6 +109,12 @@ class ArcLearner:
             "borrowed_trees": sum(len(source.trees) for source in self._sources),
             "transfer": not heads,
         }
+
+    def _weights(self) -> np.ndarray:
+        is_foreign = self._passes <= self._borrowed_passes and not any(
+            each.is_same_language for each in self._sources
+        )
+        return self._optimizer.mean(_TRUST_IN_OTHER_LANGUAGES if is_foreign else 1)
 
     def _guide(self) -> Guide:
         guide = self._guide_learner.model()

@@ -41,7 +41,9 @@ class GrammarSettings(Settings):
         """[state, symbol] where each dependent takes a head's automaton. None is the DMV's."""
         return None
 
-    def parameterize(self, vocabulary: Vocabulary, seed: int) -> tuple[Parameterization, np.ndarray]:
+    def parameterize(
+        self, vocabulary: Vocabulary, seed: int, device: str
+    ) -> tuple[Parameterization, np.ndarray]:
         """With the weights of a grammar that is uniform, or nearly."""
         features = automaton_features(vocabulary, self.successors(vocabulary))
         return features, np.zeros(features.features)
@@ -55,7 +57,7 @@ class GrammarLearner:
         self._successors = settings.successors(self._vocabulary)
         data = replace(self._prior.apply(task.corpus), corpus=self._vocabulary.encode(task.corpus))
         data = replace(_with_trees(data, task), successors=self._successors)
-        parameterization, weights = settings.parameterize(self._vocabulary, task.seed)
+        parameterization, weights = settings.parameterize(self._vocabulary, task.seed, task.engine.device)
         self._likelihood = Likelihood(parameterization, data, task.engine, settings.l2)
 
         if settings.start == "random":

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from induce._chart.engines import Engine
-from induce._chart.grammar import Constrained, CorpusChart, Grammar
+from induce._chart.grammar import Constrained, Grammar
 from induce._optimizers.protocol import Function, Point, dot
 
 
@@ -25,7 +25,7 @@ class Parameterization(Protocol):
 
 class Likelihood:
     def __init__(self, features: Parameterization, data: Constrained, engine: Engine, l2: float) -> None:
-        self._features, self._data, self._engine, self._l2 = features, data, engine, l2
+        self._features, self._l2 = features, l2
         self._chart = engine.chart(data)
         self.sentences = len(data.corpus)
         self.evaluations, self.seconds = 0, 0.0
@@ -35,12 +35,11 @@ class Likelihood:
 
     def share(self, weights: np.ndarray, sentences: np.ndarray) -> Point:
         with self._timed():
-            chart = self._engine.chart(self._data.select(sentences))
-            return self._evaluate(weights, chart, self._l2 * len(sentences) / self.sentences)[0]
+            return self._evaluate(weights, sentences, self._l2 * len(sentences) / self.sentences)[0]
 
     def e_step(self, weights: np.ndarray) -> tuple[Point, Function]:
         with self._timed():
-            point, counts = self._evaluate(weights, self._chart, self._l2)
+            point, counts = self._evaluate(weights, None, self._l2)
         return point, self.given_counts(counts)
 
     def given_counts(self, counts: Grammar) -> Function:
@@ -58,9 +57,9 @@ class Likelihood:
     def log_likelihood(self, weights: np.ndarray) -> float:
         return float(self._chart.expect(self.grammar(weights))[0].sum())
 
-    def _evaluate(self, weights: np.ndarray, chart: CorpusChart, l2: float) -> tuple[Point, Grammar]:
+    def _evaluate(self, weights: np.ndarray, among: np.ndarray | None, l2: float) -> tuple[Point, Grammar]:
         cells, backward = self._features.forward(weights)
-        log_partition, counts = chart.expect(Grammar(*self._features.tables(cells)))
+        log_partition, counts = self._chart.expect(Grammar(*self._features.tables(cells)), among)
         return _penalized(weights, float(log_partition.sum()), backward(_flat(counts)), l2), counts
 
     @contextmanager

@@ -19,11 +19,13 @@ class ModelSettings(GrammarSettings):
     def successors(self, vocabulary: Vocabulary) -> np.ndarray:
         return vocabulary.sibling_successors()
 
-    def parameterize(self, vocabulary: Vocabulary, seed: int) -> tuple[Parameterization, np.ndarray]:
+    def parameterize(
+        self, vocabulary: Vocabulary, seed: int, device: str
+    ) -> tuple[Parameterization, np.ndarray]:
         # The saved model is the tables that the network gives, so parsing never imports torch.
         from induce._models.grammars.weights.network import Neural
 
-        neural = Neural(vocabulary, self.dimensions, seed)
+        neural = Neural(vocabulary, self.dimensions, seed, device)
         return neural, neural.first_weights
 
 

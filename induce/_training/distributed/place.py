@@ -6,20 +6,26 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple, Self
 
+from induce._chart.devices import check_device, gpu_count
 from induce._chart.engines import Engine, available_cores, choose_engine
 from induce._errors import InduceError
 
 _JOBS_AT_ONCE = ContextVar("jobs_at_once", default=1)
+_SEAT = ContextVar("seat", default=0)
 
 
 @contextmanager
-def sharing_cores(jobs: int) -> Iterator[None]:
-    """Within the block, this process is one of so many jobs that a sweep runs at once on this machine."""
-    token = _JOBS_AT_ONCE.set(jobs)
+def sharing_machine(jobs: int, seat: int) -> Iterator[None]:
+    """Within the block, this process is one of so many jobs that a sweep runs at once on this machine.
+
+    No two of them have the same `seat`, which counts from 0.
+    """
+    tokens = _JOBS_AT_ONCE.set(jobs), _SEAT.set(seat)
     try:
         yield
     finally:
-        _JOBS_AT_ONCE.reset(token)
+        _JOBS_AT_ONCE.reset(tokens[0])
+        _SEAT.reset(tokens[1])
 
 
 class Place(NamedTuple):
@@ -44,12 +50,14 @@ class Place(NamedTuple):
         )
 
     def device(self, asked: str) -> str:
-        """Each process of a machine takes the GPU with its own number."""
+        """Each process of a machine takes the GPU with its own number, and a sweep's jobs share them out."""
         if asked.startswith("cuda:") and self.local_size > 1:
             raise InduceError(
                 f"device={asked} would put {self.local_size} processes on one GPU; "
                 "use device=cuda, and choose the GPUs with CUDA_VISIBLE_DEVICES"
             )
+        if asked == "cuda" and _JOBS_AT_ONCE.get() > 1 and (gpus := gpu_count()):
+            return f"cuda:{_SEAT.get() % gpus}"
         return f"cuda:{self.local_rank}" if asked == "cuda" and self.size > 1 else asked
 
     def threads(self, asked: int | None) -> int:
@@ -63,10 +71,19 @@ class Resources(NamedTuple):
     device: str
     threads: int | None
     memory_budget: int
+    precision: str = "float32"
+
+    def check(self) -> None:
+        """Raises unless this machine has them."""
+        check_device(self.engine, Place.here().device(self.device))
 
     def local_engine(self) -> Engine:
         """The engine for this process's own work."""
         place = Place.here()
         return choose_engine(
-            self.engine, place.device(self.device), place.threads(self.threads), self.memory_budget
+            self.engine,
+            place.device(self.device),
+            place.threads(self.threads),
+            self.memory_budget,
+            self.precision,
         )

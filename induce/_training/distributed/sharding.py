@@ -23,12 +23,9 @@ class ShardedEngine:
     """Lives in the first process. Decoding is done once, not at every step, so it stays there."""
 
     def __init__(self, resources: Resources) -> None:
-        if resources.device == "auto":
-            # Settled here, since all must agree on the backend.
-            on_gpu = resources.engine != "fused" and torch.cuda.is_available()
-            resources = resources._replace(device="cuda" if on_gpu else "cpu")
+        """Nothing in `resources` may be `auto`, since all must agree on the backend."""
         command([partial(_start, resources)] * dist.get_world_size())
-        self._local, self.name = _own.engine, _own.engine.name
+        self._local, self.name, self.device = _own.engine, _own.engine.name, _own.engine.device
         self._dropped: list[int] = []
 
     def chart(self, sentences: Constrained) -> CorpusChart:
@@ -45,7 +42,9 @@ class _ShardedChart:
     def __init__(self, sentences: Constrained, local: Engine, dropped: list[int]) -> None:
         self._sentences, self._local, self._dropped = sentences, local, dropped
 
-    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
+    def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
+        if among is not None:
+            return _ShardedChart(self._sentences.select(among), self._local, self._dropped).expect(grammar)
         order = partial(_expect, self._key, grammar, len(self._sentences.corpus))
         return command([order] * dist.get_world_size())
 

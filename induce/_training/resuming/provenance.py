@@ -4,7 +4,7 @@ import hashlib
 import json
 import platform
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -13,6 +13,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ValidationError
 
+from induce._chart.devices import Choice, check_device
 from induce._console import warn
 from induce._corpus.releases.treebanks import Treebank
 from induce._corpus.tags import Tagging
@@ -32,6 +33,7 @@ class Provenance(BaseModel):
     versions: dict[str, str]
     data_sha256: dict[str, dict[str, str | None]] = {}  # By treebank and split. None for a pipe.
     tagging_sha256: dict[str, str] = {}  # By treebank: its classes and mapping.
+    engines: dict[str, tuple[str, str]] = {}  # By treebank: the engine and the device.
 
     @classmethod
     def begin(cls, settings: dict[str, Any], folder: Path) -> Self:
@@ -69,6 +71,21 @@ class Provenance(BaseModel):
                 f"cannot resume {folder}: the classes or the mapping of {name} come out otherwise than when "
                 "the run began; data.sources or a package has changed"
             )
+
+    def pinned_choice(self, name: str, choose: Callable[[], Choice], folder: Path) -> Choice:
+        """Engines round differently, so a resumed run keeps the one that it began with."""
+        if name not in self.engines:
+            choice = choose()
+            self.engines[name] = choice.engine, choice.device
+            write_json(folder / RUN, self.model_dump())
+            return choice
+        try:
+            check_device(*self.engines[name])
+        except InduceError as error:
+            raise InduceError(
+                f"cannot resume {folder} on this machine: it began with {str(error).partition(';')[0]}"
+            ) from error
+        return Choice(*self.engines[name], "the run began so")
 
     def warn_of_other_versions(self) -> None:
         for name, now in versions().items():

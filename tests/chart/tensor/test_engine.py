@@ -37,7 +37,7 @@ def sentences(lengths, depth=1, grammar=GRAMMAR):
 
 
 def engine_on(device, megabytes=1024):
-    return TensorEngine(torch.device(device), MemoryBudget(megabytes))
+    return TensorEngine(device, MemoryBudget(megabytes))
 
 
 def answers(engine, data):

@@ -84,10 +84,12 @@ class AutomataChart:
 
     def __init__(self, sentences: Constrained, threads: int) -> None:
         assert sentences.successors is not None
-        self._sentences, self._successors = sentences, sentences.successors
+        self._sentences, self._successors, self._threads = sentences, sentences.successors, threads
         self._chart = OperatorChart(sentences, threads)
 
-    def expect(self, grammar: Grammar) -> tuple[np.ndarray, Grammar]:
+    def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
+        if among is not None:
+            return AutomataChart(self._sentences.select(among), self._threads).expect(grammar)
         weights, (log_partition, _, slopes, _) = self._expect(grammar)
         attach = (weights.step * slopes.step)[..., 0].swapaxes(2, 3)
         decision = np.stack([weights.stop * slopes.stop, attach.sum(axis=3)], axis=3)

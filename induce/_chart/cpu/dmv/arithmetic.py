@@ -7,11 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from induce._chart import conventions, items
+from induce._chart import conventions, folding, items
 
 # Numba notices a change only in the file that defines a cached function. With this digest in the type of
 # an argument, a change to any file of the kernel compiles it again.
-_SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(items.__file__), Path(conventions.__file__)]
+_SOURCES = [
+    *sorted(Path(__file__).parent.glob("*.py")),
+    *(Path(str(each.__file__)) for each in (conventions, folding, items)),
+]
 _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
 
 

@@ -1,32 +1,26 @@
 """The kernel for a padded batch in which every word has weights of its own, laid out as in LeftCornerCRF."""
 
 import numpy as np
+import torch
+from torch import Tensor
 
 from induce._chart.bound import Bound
 from induce._chart.conventions import LEFT, RIGHT
 from induce._chart.cpu.dmv.arithmetic import DOUBLE, SINGLE
-from induce._chart.cpu.dmv.folding import fold, unfold
-from induce._chart.cpu.dmv.layout import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS, Sentences, Weights
+from induce._chart.cpu.dmv.layout import Sentences, Weights
 from induce._chart.cpu.dmv.workload import Workload
+from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS, fold, unfold
 from induce._chart.grammar import on_exact_grid
+from induce._chart.weights import Weights as Given
 
-Gradients = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
-
-def expectations(
-    attach: np.ndarray,  # [batch, head, dependent]
-    decision: np.ndarray,  # [batch, word, side, has_child, action]
-    root: np.ndarray,  # [batch, word]
-    leaf: np.ndarray,  # [batch, word]
-    lengths: np.ndarray,  # [batch]
-    bound: Bound,
-    threads: int,
-) -> tuple[np.ndarray, Gradients]:
-    """log Z [batch] and its gradient for each of the four kinds of log weight."""
+def expectations(weights: Given, sizes: Tensor, bound: Bound, megabytes: int) -> tuple[Tensor, Given]:
+    """log Z [batch] and its gradient."""
+    attach, decision, root, leaf, lengths = _arrays(weights, sizes)
     dtype, (batch, n) = attach.dtype, root.shape
     arcs, words = _without_padding(attach, decision, root, leaf, lengths)
     shift = _normalize(arcs, words)
-    order, workload = _workload(lengths, n, bound, threads)
+    order, workload = _workload(lengths, n, bound, megabytes)
     result = workload.expect(
         _tables(arcs, words), SINGLE if dtype == np.float32 else DOUBLE, shared_symbols=False
     )
@@ -39,24 +33,24 @@ def expectations(
     for counts in (arc_counts, word_counts):
         counts[counts <= 2 * result.leak[place, None, None]] = 0
     d_decision, d_root, d_leaf = (counts.astype(dtype) for counts in unfold(word_counts))
-    return log_partition, (arc_counts.astype(dtype), d_decision, d_root, d_leaf)
-
-
-def best_heads(
-    attach: np.ndarray,
-    decision: np.ndarray,
-    root: np.ndarray,
-    leaf: np.ndarray,
-    lengths: np.ndarray,
-    bound: Bound,
-    threads: int,
-) -> np.ndarray:
-    """[batch, word] each word's head: its own position for the root, -1 for padding or where no tree fits."""
-    attach, decision, root, leaf = map(on_exact_grid, (attach, decision, root, leaf))
-    _, workload = _workload(lengths, root.shape[1], bound, threads)
-    return workload.decode(_tables(*_without_padding(attach, decision, root, leaf, lengths))).reshape(
-        root.shape
+    return torch.from_numpy(log_partition), Given(
+        *map(torch.from_numpy, (np.ascontiguousarray(arc_counts, dtype), d_decision, d_root, d_leaf))
     )
+
+
+def best_heads(weights: Given, sizes: Tensor, bound: Bound, megabytes: int) -> Tensor:
+    """[batch, word] each word's head: its own position for the root, -1 for padding or where no tree fits."""
+    *tables, lengths = _arrays(weights, sizes)
+    attach, decision, root, leaf = map(on_exact_grid, tables)
+    _, workload = _workload(lengths, root.shape[1], bound, megabytes)
+    return torch.from_numpy(
+        workload.decode(_tables(*_without_padding(attach, decision, root, leaf, lengths))).reshape(root.shape)
+    )
+
+
+def _arrays(weights: Given, lengths: Tensor) -> list[np.ndarray]:
+    leaf = torch.zeros_like(weights.root) if weights.leaf is None else weights.leaf
+    return [each.detach().contiguous().numpy() for each in (*weights[:3], leaf, lengths)]
 
 
 def _without_padding(
@@ -97,14 +91,14 @@ def _finite_or_zero(values: np.ndarray) -> np.ndarray:
     return np.where(values == -np.inf, 0, values)
 
 
-def _workload(lengths: np.ndarray, n: int, bound: Bound, threads: int) -> tuple[np.ndarray, Workload]:
+def _workload(lengths: np.ndarray, n: int, bound: Bound, megabytes: int) -> tuple[np.ndarray, Workload]:
     """The order of the sentences by length, and the sentences in it. Every word is a symbol of its own."""
     order = np.argsort(lengths, kind="stable")
     symbols = np.arange(len(lengths) * n, dtype=np.int32)
     sentences = Sentences(
         symbols, order * n, lengths[order].astype(np.int64), np.ones(len(lengths)), order, order
     )
-    return order, Workload(sentences, bound, threads)
+    return order, Workload(sentences, bound, torch.get_num_threads(), megabytes)
 
 
 def _tables(arcs: np.ndarray, words: np.ndarray) -> Weights:

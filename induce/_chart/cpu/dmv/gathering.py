@@ -9,9 +9,7 @@ from induce._chart.conventions import LEFT, RIGHT
 from induce._chart.cpu.dmv.lanes import Grid, Lanes, is_linear, lane_count, zero
 from induce._chart.cpu.dmv.layout import (
     IS_LAST,
-    ROOT,
     SCALE,
-    WORD_WEIGHTS,
     Chart,
     Sentences,
     Weights,
@@ -20,6 +18,7 @@ from induce._chart.cpu.dmv.layout import (
     words_of,
 )
 from induce._chart.cpu.dmv.underflow import floor
+from induce._chart.folding import ROOT, WORD_WEIGHTS
 from induce._compiling import inlined
 
 

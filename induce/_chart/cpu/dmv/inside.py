@@ -1,24 +1,12 @@
-"""The inside pass over a block. `items.py` gives each item its part, and `layout.py` names the weights."""
+"""The inside pass over a block. `items.py` gives each item its part, and `folding.py` names the weights."""
 
 import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
 from induce._chart.cpu.dmv.lanes import Lanes, zero
-from induce._chart.cpu.dmv.layout import (
-    FIRST,
-    IS_LAST,
-    LONE,
-    MORE,
-    NONE,
-    ROOT,
-    Chart,
-    Parts,
-    attach_of,
-    half_of,
-    parts_of,
-    words_of,
-)  # fmt: skip
+from induce._chart.cpu.dmv.layout import IS_LAST, Chart, Parts, attach_of, half_of, parts_of, words_of
 from induce._chart.cpu.dmv.underflow import floor
+from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT
 from induce._compiling import inlined
 
 

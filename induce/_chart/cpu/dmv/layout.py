@@ -1,9 +1,4 @@
-"""Where the kernel keeps a block's weights and items.
-
-The kernel folds a head's valence weights into three for each side, so that an item needs no separate open
-and closed form: NONE is stop with no child; FIRST is go with no child × the final stop; MORE is go with a
-child. An item of width 0 is NONE, and a wider one has already paid for its stop.
-"""
+"""Where the kernel keeps a block's weights and items."""
 
 from typing import NamedTuple
 
@@ -13,9 +8,6 @@ from induce._chart.cpu.dmv.lanes import Grid, grid_at, rows_from
 from induce._chart.items import ANCHORED, FAR, LARGEST_PIECE, NEAR, OWN, WIDEST, WIDEST_OWN
 from induce._compiling import inlined
 
-# A word's weights. Add the side to the first three. LONE is both NONEs × the word's weight as a leaf.
-NONE, FIRST, MORE, LONE, ROOT = 0, 2, 4, 6, 7
-WORD_WEIGHTS = 8
 IS_LAST = 8  # a further column of the block's `words`: one in the lanes whose sentence ends here
 
 # Columns of a block's `notes`, which has one row.

@@ -8,21 +8,8 @@ import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
 from induce._chart.cpu.dmv.lanes import Lanes, zero
-from induce._chart.cpu.dmv.layout import (
-    FIRST,
-    IS_LAST,
-    LONE,
-    MORE,
-    NONE,
-    ROOT,
-    WORD_WEIGHTS,
-    Chart,
-    Parts,
-    attach_of,
-    half_of,
-    parts_of,
-    words_of,
-)  # fmt: skip
+from induce._chart.cpu.dmv.layout import IS_LAST, Chart, Parts, attach_of, half_of, parts_of, words_of
+from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS
 from induce._compiling import inlined
 
 

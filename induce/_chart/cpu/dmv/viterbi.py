@@ -12,10 +12,6 @@ from induce._chart.cpu.dmv.gathering import Block, gather_arcs, load_block
 from induce._chart.cpu.dmv.inside import fill_width, start_items
 from induce._chart.cpu.dmv.lanes import lane_count, one
 from induce._chart.cpu.dmv.layout import (
-    FIRST,
-    LONE,
-    MORE,
-    ROOT,
     SCALE,
     Chart,
     Sentences,
@@ -26,6 +22,7 @@ from induce._chart.cpu.dmv.layout import (
     notes_of,
     words_of,
 )
+from induce._chart.folding import FIRST, LONE, MORE, ROOT
 from induce._chart.items import FAR, LARGEST_PIECE, NEAR, OWN, WIDEST_OWN
 from induce._compiling import compiled, inlined
 

@@ -15,11 +15,12 @@ from induce._chart.cpu.dmv.counting import Expectations, count_sentences
 from induce._chart.cpu.dmv.gathering import empty_block
 from induce._chart.cpu.dmv.layout import Sentences, Weights, cells_needed
 from induce._chart.cpu.dmv.viterbi import decode_sentences
+from induce._chart.devices import work_of
 from induce._chart.items import item_table
 from induce._corpus.corpus import runs
 
 _WIDER = {SINGLE: DOUBLE, DOUBLE: LOGARITHMIC, ALONE: LOGARITHMIC}
-_WORK_PER_CHUNK = 1_500_000  # in units of _work: enough to be worth waking a thread for
+_WORK_PER_CHUNK = 1_500_000  # in units of work_of: enough to be worth waking a thread for
 _MOST_CHUNKS = 64
 _NO_ARCS = np.zeros(0)
 
@@ -37,7 +38,7 @@ class Workload:
         self.longest = int(sentences.lengths.max(initial=1))
         self.items = item_table(bound.for_length(self.longest))
         self._bias: tuple[np.ndarray, Arithmetic, np.ndarray] | None = None
-        work = np.cumsum(_work(sentences.lengths))
+        work = np.cumsum(work_of(sentences.lengths))
         total = work[-1] if len(work) else 0
         chunks = int(np.clip(total // _WORK_PER_CHUNK, 1, _MOST_CHUNKS))
         cuts = np.searchsorted(work, total * np.arange(chunks) / chunks) // SINGLE.lanes * SINGLE.lanes
@@ -143,11 +144,6 @@ class Workload:
         work(chunks)
         for future in futures:
             future.result()
-
-
-def _work(lengths: np.ndarray) -> np.ndarray:
-    """Roughly the kernel's time for sentences of these lengths."""
-    return lengths**2 * (lengths + 40)
 
 
 def _add_up(tables: np.ndarray) -> np.ndarray:

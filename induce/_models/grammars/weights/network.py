@@ -1,12 +1,25 @@
 """A small network that gives a sibling model's tables. Heads, siblings and dependents share embeddings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
+from induce._chart.tensor.queries import has_float64
 from induce._models.grammars.vocabulary import Vocabulary
+
+
+@contextmanager
+def _on_one_thread() -> Iterator[None]:
+    """More threads would add in another order, and the network is too small to gain from them."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
 
 
 class _Residual(nn.Module):
@@ -25,7 +38,7 @@ class _Network(nn.Module):
         def embeddings(count: int) -> nn.Parameter:
             return nn.Parameter(torch.randn(count, size) / size**0.5)
 
-        self.symbol_tags = torch.from_numpy(vocabulary.symbol_tags)
+        self.symbol_tags = nn.Buffer(torch.from_numpy(vocabulary.symbol_tags))
         self.tags, self.symbols = embeddings(len(vocabulary.tags)), embeddings(len(self.symbol_tags))
         self.no_sibling, self.root = embeddings(1), embeddings(1)
         self.as_head, self.as_sibling = nn.Linear(size, 2 * size), nn.Linear(size, 2 * size)
@@ -46,24 +59,31 @@ class _Network(nn.Module):
 class Neural:
     """The network behind one flat vector of weights, so that the featurized models' optimizers train it."""
 
-    def __init__(self, vocabulary: Vocabulary, size: int, seed: int) -> None:
+    @_on_one_thread()
+    def __init__(self, vocabulary: Vocabulary, size: int, seed: int, device: str) -> None:
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(seed)
-            self._network = _Network(vocabulary, size).double()
+            self._network = _Network(vocabulary, size).to(
+                device, torch.float64 if has_float64(device) else torch.float32
+            )
         self._parameters = list(self._network.parameters())
         self._shapes = [tuple(table.shape) for table in self._network()]
-        self.first_weights = nn.utils.parameters_to_vector(self._parameters).numpy(force=True)
+        self.first_weights = (
+            nn.utils.parameters_to_vector(self._parameters).numpy(force=True).astype(np.float64)
+        )
         self.features = len(self.first_weights)
 
+    @_on_one_thread()
     def forward(self, weights: np.ndarray) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
-        nn.utils.vector_to_parameters(torch.tensor(weights), self._parameters)
+        nn.utils.vector_to_parameters(torch.tensor(weights).to(self._parameters[0]), self._parameters)
         cells = torch.cat([table.flatten() for table in self._network()])
 
+        @_on_one_thread()
         def backward(counts: np.ndarray) -> np.ndarray:
-            gradients = torch.autograd.grad(cells, self._parameters, torch.from_numpy(counts))
-            return torch.cat([gradient.flatten() for gradient in gradients]).numpy()
+            gradients = torch.autograd.grad(cells, self._parameters, torch.from_numpy(counts).to(cells))
+            return torch.cat([gradient.flatten() for gradient in gradients]).cpu().double().numpy()
 
-        return cells.numpy(force=True), backward
+        return cells.detach().cpu().double().numpy(), backward
 
     def tables(self, cells: np.ndarray) -> list[np.ndarray]:
         parts = np.split(cells, np.cumsum([np.prod(shape) for shape in self._shapes])[:-1])

@@ -1,10 +1,13 @@
 """Timing programs in turns, so that a busy machine slows them alike."""
 
 import time
+import warnings
 from collections.abc import Callable
 from statistics import median
 
+import numpy as np
 import torch
+import torch_struct
 
 from induce._console import progress
 
@@ -30,3 +33,11 @@ def _turn(program: Program) -> float:
             torch.cuda.synchronize()
         calls += 1
     return elapsed / calls
+
+
+def torch_struct_marginals(lengths: np.ndarray, device: str) -> Program:
+    """From random float32 weights, with a batch for each length. It has no valence and no bound."""
+    warnings.filterwarnings("ignore", message=".*arg_constraints")
+    shapes = zip(*(each.tolist() for each in np.unique(lengths, return_counts=True)), strict=True)
+    batches = [torch.randn(count, n, n, device=device, requires_grad=True) for n, count in shapes]
+    return lambda: [torch_struct.DependencyCRF(scores, multiroot=False).marginals.shape for scores in batches]

@@ -1,0 +1,40 @@
+"""The DMV's weights for a word, folded so that a kernel's items need no separate open and closed form.
+
+NONE is stop with no child; FIRST is go with no child × the final stop; MORE is go with a child. So an item
+of width 0 is NONE, and a wider one has already paid for its stop. Arrays may be NumPy's or torch's.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from induce._chart.conventions import GO, STOP
+
+# Add the side to the first three. LONE is both NONEs × the word's weight as a leaf.
+NONE, FIRST, MORE, LONE, ROOT = 0, 2, 4, 6, 7
+WORD_WEIGHTS = 8
+_NONE, _FIRST, _MORE = (slice(start, start + 2) for start in (NONE, FIRST, MORE))
+
+
+def fold(decision: Any, root: Any, leaf: Any) -> Any:
+    """Log weights [..., side, has_child, action], [...] and [...] as [..., WORD_WEIGHTS]."""
+    words = _empty_like(decision, *root.shape, WORD_WEIGHTS)
+    words[..., _NONE] = decision[..., 0, STOP]
+    words[..., _FIRST] = decision[..., 0, GO] + decision[..., 1, STOP]
+    words[..., _MORE] = decision[..., 1, GO]
+    words[..., LONE] = words[..., NONE] + words[..., NONE + 1] + leaf
+    words[..., ROOT] = root
+    return words
+
+
+def unfold(counts: Any) -> tuple[Any, Any, Any]:
+    """The expected counts of decision, root and leaf, from those of the folded weights."""
+    decision = _empty_like(counts, *counts.shape[:-1], 2, 2, 2)
+    decision[..., 0, STOP] = counts[..., _NONE] + counts[..., LONE, None]
+    decision[..., 0, GO] = decision[..., 1, STOP] = counts[..., _FIRST]
+    decision[..., 1, GO] = counts[..., _MORE]
+    return decision, counts[..., ROOT], counts[..., LONE]
+
+
+def _empty_like(array: Any, *shape: int) -> Any:
+    return np.empty(shape, array.dtype) if isinstance(array, np.ndarray) else array.new_empty(shape)

@@ -1,0 +1,140 @@
+"""The Triton engine. The corpus goes to the device once; a pass sends the grammar and reads back once."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from induce._chart.folding import WORD_WEIGHTS, fold, unfold
+from induce._chart.gpu.batch import Batches, Counts
+from induce._chart.gpu.layout import put
+from induce._chart.grammar import NOT_LEAF, ROLES, Constrained, CorpusChart, Grammar, on_exact_grid
+from induce._chart.tensor import queries
+from induce._chart.tensor.budget import MemoryBudget
+from induce._chart.tensor.engine import TensorEngine
+
+
+@dataclass(frozen=True)
+class TritonEngine:
+    device: str
+    megabytes: int = 1024
+    dtype: torch.dtype = torch.float32
+    name = "triton"
+
+    def chart(self, sentences: Constrained) -> CorpusChart:
+        if sentences.successors is None:
+            return TritonChart(sentences, self)
+        return _for_states(self).chart(sentences)
+
+
+@cache
+def _for_states(engine: TritonEngine) -> TensorEngine:
+    return TensorEngine(engine.device, MemoryBudget(engine.megabytes))
+
+
+class _Resident(NamedTuple):
+    """Sentences on the device."""
+
+    pairs: Tensor  # [arcs] each one's place in the flat `attach`, or just after it for the root's
+    symbols: Tensor  # [tokens] a tag × ROLES + a role
+    fixed: Tensor  # [arcs] the bias and the weight of the arc's length
+
+
+class TritonChart:
+    def __init__(self, sentences: Constrained, engine: TritonEngine) -> None:
+        self._sentences, self._engine, self._device = sentences, engine, torch.device(engine.device)
+        corpus, tags = sentences.corpus, len(sentences.corpus.tag_names)
+        self._lengths, self._has_leaf_weights = corpus.lengths, bool((sentences.roles & NOT_LEAF).any())
+        heads, dependents = corpus.pairs()
+        pairs = (2 * corpus.tags[heads].astype(np.int64) + (dependents > heads)) * tags + corpus.tags[
+            dependents
+        ]
+        self._tags, self._pairs = tags, put(np.where(heads == dependents, 2 * tags**2, pairs), self._device)
+        self._symbols = put(corpus.tags.astype(np.int64) * ROLES + sentences.roles, self._device)
+        self._distances = put(abs(heads - dependents).astype(np.int32), self._device)
+        self._bias = None if sentences.bias is None else put(sentences.bias, self._device)
+        self._distance = put(np.append(0, sentences.distance[1:]), self._device)
+        self._whole: tuple[_Resident, Batches] | None = None
+
+    def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
+        resident, batches = self._prepared(among)
+        counts, tags = self._count(grammar, resident, batches), self._tags
+        # Counts are added as whole numbers, which any order of the threads leaves the same.
+        scale = 2.0 ** (61 - len(resident.symbols).bit_length())
+        pairs = resident.pairs.new_zeros(2 * tags**2 + 1).index_add_(
+            0, resident.pairs, (counts.arcs * scale).long()
+        )
+        words = pairs.new_zeros(tags * ROLES, WORD_WEIGHTS).index_add_(
+            0, resident.symbols, (counts.words * scale).long()
+        )
+        found = torch.cat([counts.log_partition.view(torch.int64), pairs, words.flatten()]).numpy(force=True)
+        log_partition, attach, _, by_word = np.split(
+            found, np.cumsum([len(counts.log_partition), 2 * tags**2, 1])
+        )
+        decision, root, _ = unfold(by_word.reshape(tags, ROLES, WORD_WEIGHTS).sum(axis=1) / scale)
+        return log_partition.view(np.float64), Grammar(attach.reshape(tags, 2, tags) / scale, decision, root)
+
+    def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
+        counts = self._count(grammar, *self._prepared(None))
+        found = torch.cat([counts.log_partition, counts.arcs]).numpy(force=True)
+        return found[: len(self._lengths)], found[len(self._lengths) :]
+
+    def best_heads(self, grammar: Grammar) -> np.ndarray:
+        # Rounded before an arc's parts are added, as on the other engines, or ties would break differently.
+        fixed = queries.on_exact_grid(self._distance)[self._distances]
+        if self._bias is not None:
+            fixed += queries.on_exact_grid(self._bias)
+        resident, batches = (
+            _Resident(self._pairs, self._symbols, fixed),
+            self._batches(self._lengths, torch.float64),
+        )
+        arcs = self._count(Grammar(*map(on_exact_grid, grammar)), resident, batches, best=True).arcs
+        is_chosen, corpus = (arcs > 0).numpy(force=True), self._sentences.corpus
+        (heads, dependents), found = corpus.pairs(), np.full(len(corpus.tags), -1)
+        found[dependents[is_chosen]] = (
+            heads[is_chosen] - np.repeat(corpus.offsets[:-1], self._lengths)[heads[is_chosen]]
+        )
+        return found
+
+    def _count(self, grammar: Grammar, resident: _Resident, batches: Batches, best: bool = False) -> Counts:
+        tags, dtype = self._tags, np.float32 if resident.fixed.dtype == torch.float32 else np.float64
+        words = fold(*grammar.by_word(*np.divmod(np.arange(tags * ROLES), ROLES)))
+        tables = put(np.concatenate([words.ravel(), grammar.attach.ravel(), [0]], dtype=dtype), self._device)
+        arcs = tables[words.size :][resident.pairs].add_(resident.fixed)
+        return batches.count(arcs, tables[: words.size].view(words.shape)[resident.symbols], best)
+
+    def _prepared(self, among: np.ndarray | None) -> tuple[_Resident, Batches]:
+        dtype = self._engine.dtype
+        if self._whole is None:
+            fixed = self._distance[self._distances]
+            fixed = fixed if self._bias is None else fixed + self._bias
+            self._whole = (
+                _Resident(self._pairs, self._symbols, fixed.to(dtype)),
+                self._batches(self._lengths, dtype),
+            )
+        if among is None:
+            return self._whole
+        (pairs, symbols, fixed), lengths = self._whole[0], self._lengths[among]
+        arcs = self._runs(self._sentences.bias_starts[among], lengths**2)
+        tokens = self._runs(self._sentences.corpus.offsets[among], lengths)
+        return _Resident(pairs[arcs], symbols[tokens], fixed[arcs]), self._batches(lengths, dtype)
+
+    def _batches(self, lengths: np.ndarray, dtype: torch.dtype) -> Batches:
+        return Batches(
+            lengths,
+            self._sentences.bound,
+            self._has_leaf_weights,
+            self._device,
+            dtype,
+            self._engine.megabytes,
+        )
+
+    def _runs(self, starts: np.ndarray, sizes: np.ndarray) -> Tensor:
+        """`corpus.runs` on the device, so that only a number or two for each sentence is sent."""
+        shifts, total = put(starts + sizes - np.cumsum(sizes), self._device), int(sizes.sum())
+        return shifts.repeat_interleave(put(sizes, self._device), output_size=total) + torch.arange(
+            total, device=self._device
+        )

@@ -1,0 +1,65 @@
+"""Where a batch's cells lie.
+
+Sentences are sorted longest first, and each is a *lane*. Tokens are laid out position by position: every
+first word, then every second word, and so on. A span is filed under its width and its last token:
+
+    token = firsts[position] + lane            cell = rows[width] + token
+
+So there is no padding, and neighbouring threads read neighbouring cells. All offsets are int64.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import torch
+import triton
+import triton.language as tl
+from torch import Tensor
+
+
+class Layout(NamedTuple):
+    firsts: Tensor  # [position + 1]
+    rows: Tensor  # [width]
+    positions: Tensor  # [token]
+    capacities: Tensor  # [lane] the tokens that it has room for
+    lengths: Tensor  # [lane] and those that are words
+    starts: Tensor  # [lane] its first word in the weights of words
+    squares: Tensor  # [lane] its [capacity × capacity] in the weights of arcs
+
+
+class Chart(NamedTuple):
+    factors: Tensor  # [factor, cell] log weights, and in the end their expected counts
+    inside: Tensor  # [plane, cell]
+    # [plane, cell] log (share / the sum over its rules): what a term must be multiplied by to give its share.
+    # For the best tree it is the split that a cell chose, or -1 once the cell is known to be unused.
+    outside: Tensor
+    shares: Tensor  # [plane, cell] the probability that a tree uses the cell
+    roots: Tensor  # [token] log weights
+    root_shares: Tensor  # [token]
+    shifts: Tensor  # float64 [token] what was taken out of its weights
+
+
+def cells_of(capacities: np.ndarray) -> np.ndarray:
+    return capacities * (capacities + 1) // 2
+
+
+def offsets_of(capacities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`firsts` and `rows`."""
+    sentences = np.cumsum(np.bincount(capacities)[:0:-1])[::-1]  # [position] that reach it
+    firsts = np.cumsum([0, *sentences], dtype=np.int64)
+    sizes = firsts[-1] - firsts[:-1]
+    return firsts, np.cumsum(sizes) - sizes - firsts[:-1]
+
+
+def put(array: np.ndarray, device: torch.device) -> Tensor:
+    """A copy on the device, for which the host does not wait."""
+    return torch.tensor(array).to(device, non_blocking=True)
+
+
+@triton.jit
+def own_tokens(layout: Layout, width: int, tokens: int, BLOCK: tl.constexpr) -> tuple[tl.tensor, ...]:
+    """This program's share of the tokens in which a span of this width ends, with positions and lanes."""
+    token = tl.load(layout.firsts + width) + tl.program_id(0).to(tl.int64) * BLOCK + tl.arange(0, BLOCK)
+    exists = token < tokens
+    position = tl.load(layout.positions + token, exists, 0)
+    return token, exists, position, token - tl.load(layout.firsts + position, exists, 0)

@@ -1,0 +1,136 @@
+"""Kernels that move weights into the chart, and expected counts out of it. A thread takes one token.
+
+`arcs` has each sentence's [head × dependent], with a weight for the root on the diagonal, and `words` has the
+weights of `folding.py`.
+"""
+
+import triton
+import triton.language as tl
+
+from induce._chart import folding
+from induce._chart.gpu.layout import Chart, Layout, own_tokens
+from induce._chart.gpu.passes import NOTHING, kernel
+from induce._chart.gpu.table import ARC, FACTOR, GO, LONE, PLANE_FIELDS, STOP, Table
+
+_NONE, _FIRST, _MORE, _LONE, _ROOT, _WORD_WEIGHTS = map(
+    tl.constexpr,
+    (folding.NONE, folding.FIRST, folding.MORE, folding.LONE, folding.ROOT, folding.WORD_WEIGHTS),
+)
+
+
+@triton.jit
+def _own_weights(
+    layout: Layout, exists: tl.tensor, position: tl.tensor, lane: tl.tensor
+) -> tuple[tl.tensor, ...]:
+    """The offsets of the token's word and of the arcs into it, and the stride of those."""
+    word = (tl.load(layout.starts + lane, exists, 0) + position) * _WORD_WEIGHTS
+    return (
+        word,
+        tl.load(layout.squares + lane, exists, 0) + position,
+        tl.load(layout.capacities + lane, exists, 0),
+    )
+
+
+@kernel
+def load_weights(
+    layout: Layout, chart: Chart, arcs: tl.tensor, words: tl.tensor, longest: tl.int32, tokens: tl.int64,
+    cells: tl.int64, BLOCK: tl.constexpr,
+) -> None:  # fmt: skip
+    """What every tree must pay is taken out and added up in float64, so the chart's numbers stay small."""
+    token, exists, position, lane = own_tokens(layout, 0, tokens, BLOCK)
+    word, column, capacity = _own_weights(layout, exists, position, lane)
+    length = tl.load(layout.lengths + lane, exists, 0)
+    is_word = position < length
+
+    # Each word has one head, or is the root.
+    root = tl.load(words + word + _ROOT, is_word, NOTHING) + tl.load(
+        arcs + column + position * capacity, is_word, 0
+    )
+    incoming = root
+    for head in range(longest):
+        is_arc = is_word & (head < length) & (position != head)
+        incoming = tl.maximum(incoming, tl.load(arcs + column + head * capacity, is_arc, NOTHING))
+    incoming = tl.where(incoming == NOTHING, 0, incoming)
+    shift, lone = incoming.to(tl.float64), tl.load(words + word + _LONE, is_word, NOTHING)
+
+    for side in tl.static_range(2):
+        # Each side takes one NONE or one FIRST.
+        none, first = (
+            tl.load(words + word + _NONE + side, is_word, NOTHING),
+            tl.load(words + word + _FIRST + side, is_word, NOTHING),
+        )
+        larger = tl.where(tl.maximum(none, first) == NOTHING, 0, tl.maximum(none, first))
+        shift, lone = shift + larger.to(tl.float64), lone - larger
+        tl.store(chart.factors + cells * (STOP + side) + token, none - larger, exists)
+        tl.store(chart.factors + cells * (GO + side) + token, first - larger, exists)
+        more = tl.load(words + word + _MORE + side, is_word, NOTHING)
+        # The span that reaches to this side has the token as the head of GO, and as the dependent of an arc.
+        for width in range(1, longest):
+            other = position + (2 * side - 1) * width
+            fits = (other >= 0) & (other < capacity)
+            cell = (
+                tl.load(layout.rows + width)
+                + tl.load(layout.firsts + position + side * width, fits, 0)
+                + lane
+            )
+            arc = tl.load(arcs + column + other * capacity, fits & is_word & (other < length), NOTHING)
+            tl.store(chart.factors + cells * (GO + side) + cell, more, fits)
+            tl.store(chart.factors + cells * (ARC + 1 - side) + cell, arc - incoming, fits)
+    tl.store(chart.factors + cells * LONE + token, lone, exists)
+    tl.store(chart.roots + token, root - incoming + tl.where(length == 1, lone, 0), exists)
+    tl.store(chart.shifts + token, shift, exists)
+
+
+@kernel
+def count_factors(table: Table, chart: Chart, planes: tl.int32, cells: tl.int64, BLOCK: tl.constexpr) -> None:
+    """A factor is used as often as the planes that have it."""
+    cell, factor = tl.program_id(0).to(tl.int64) * BLOCK + tl.arange(0, BLOCK), tl.program_id(1)
+    total = tl.full([BLOCK], 0, tl.load(chart.shares).dtype)
+    for plane in range(planes):
+        if tl.load(table.planes + plane * PLANE_FIELDS + FACTOR) == factor:
+            total += tl.load(chart.shares + cells * plane + cell, cell < cells, 0)
+    tl.store(chart.factors + cells * factor + cell, total, cell < cells)
+
+
+@kernel
+def store_counts(
+    layout: Layout, chart: Chart, arcs: tl.tensor, words: tl.tensor, longest: tl.int32, tokens: tl.int64,
+    cells: tl.int64, BLOCK: tl.constexpr,
+) -> None:  # fmt: skip
+    """`load_weights` in reverse. Padding gets zeros."""
+    token, exists, position, lane = own_tokens(layout, 0, tokens, BLOCK)
+    word, column, capacity = _own_weights(layout, exists, position, lane)
+    root = tl.load(chart.root_shares + token, exists, 0)
+    lone = tl.load(chart.factors + cells * LONE + token, exists, 0)
+    tl.store(
+        words + word + _LONE, tl.where(tl.load(layout.lengths + lane, exists, 0) == 1, root, lone), exists
+    )
+    tl.store(words + word + _ROOT, root, exists)
+    tl.store(arcs + column + position * capacity, root, exists)
+    for side in tl.static_range(2):
+        tl.store(
+            words + word + _NONE + side,
+            tl.load(chart.factors + cells * (STOP + side) + token, exists, 0),
+            exists,
+        )
+        tl.store(
+            words + word + _FIRST + side,
+            tl.load(chart.factors + cells * (GO + side) + token, exists, 0),
+            exists,
+        )
+        more = tl.full([BLOCK], 0, root.dtype)
+        for width in range(1, longest):
+            other = position + (2 * side - 1) * width
+            fits = (other >= 0) & (other < capacity)
+            cell = (
+                tl.load(layout.rows + width)
+                + tl.load(layout.firsts + position + side * width, fits, 0)
+                + lane
+            )
+            more += tl.load(chart.factors + cells * (GO + side) + cell, fits, 0)
+            tl.store(
+                arcs + column + other * capacity,
+                tl.load(chart.factors + cells * (ARC + 1 - side) + cell, fits, 0),
+                fits,
+            )
+        tl.store(words + word + _MORE + side, more, exists)

@@ -1,0 +1,127 @@
+"""The table of `items.py`, turned into binary rules that a kernel can run forwards and backwards.
+
+A *plane* has a cell for every span. At width 0 a cell is just its *factor*, a weight of the grammar, and else
+
+    plane(i,j) = factor(i,j) × Σ_rules Σ_k left(i,k) × right(k+gap,j)
+
+Each item gives a plane for its bracket, own·go × near with the arc as its factor; one for its closed half,
+bracket × far; and, if another item takes it as `own`, one for its half·go.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import triton.language as tl
+
+from induce._chart.bound import Bound
+from induce._chart.conventions import LEFT
+from induce._chart.items import ANY, Item, item_table
+
+# Add the side to ARC, GO and STOP. GO is FIRST at width 0 and else MORE, and STOP is NONE and else 1.
+_ONE, _ARC, _GO, _STOP, _LONE, FACTORS = 0, 1, 3, 5, 7, 8
+ARC, GO, STOP, LONE = map(tl.constexpr, (_ARC, _GO, _STOP, _LONE))
+# A plane's row. `RULES` and `USES` each have a start and an end, and `ROOT_SIDE` is -1 but in two planes.
+FACTOR, WIDEST, ANCHORED, ROOT_SIDE, RULES, USES, PLANE_FIELDS = map(tl.constexpr, (0, 1, 2, 3, 4, 6, 8))
+# A rule's row starts with two children.
+PLANE, LEAST, MOST, CHILD_FIELDS = map(tl.constexpr, range(4))
+GAP, FIRST_IS_LEFT, PARENT, RULE_FIELDS = map(tl.constexpr, range(6, 10))
+
+
+class Table(NamedTuple):
+    """Arrays of int32."""
+
+    planes: np.ndarray  # [plane, field]
+    rules: np.ndarray  # [rule, field]
+    uses: np.ndarray  # [use] 2 × a rule, + 1 if the plane is its second child
+    # [group + 1] An item's planes are a group. At one width, a plane reads only earlier ones of its group.
+    groups: np.ndarray
+    halves: np.ndarray  # [side] the planes of the root's halves
+
+
+class _Child(NamedTuple):
+    name: object
+    least: int = 0  # The widths that count.
+    most: int = ANY
+
+
+class _Rule(NamedTuple):
+    """Of equally good splits, the best tree takes the one whose `first` child is narrowest."""
+
+    first: _Child
+    second: _Child
+    gap: int
+    first_is_left: bool
+
+
+class _Plane(NamedTuple):
+    name: object
+    factor: int
+    rules: list[_Rule]
+    widest: int = 0
+    anchored: int = 0
+
+
+@cache
+def rule_table(bound: Bound, has_leaf_weights: bool) -> Table:
+    items = [Item(*row) for row in item_table(bound).tolist()]
+    groups = [_planes_of(index, items, has_leaf_weights) for index in range(len(items))]
+    groups.append([_Plane("one", _ONE, []), _Plane("lone", _LONE, [])])
+    planes = [plane for group in groups for plane in group]
+    place = {plane.name: index for index, plane in enumerate(planes)}
+
+    def fields(child: _Child) -> tuple[int, ...]:
+        return place[child.name], child.least, min(child.most, planes[place[child.name]].widest)
+
+    rules = np.array(
+        [
+            (*fields(rule.first), *fields(rule.second), rule.gap, rule.first_is_left, parent)
+            for parent, plane in enumerate(planes)
+            for rule in plane.rules
+        ]
+    )
+    children = rules[:, [0, 3]].ravel()
+    uses = np.array([use for use in np.argsort(children, kind="stable") if children[use] != place["one"]])
+    halves = [place["half", side] for side in range(2)]
+    rows = [
+        (
+            *(plane.factor, plane.widest, plane.anchored, halves.index(index) if index in halves else -1),
+            *np.searchsorted(rules[:, -1], [index, index + 1]),
+            *np.searchsorted(children[uses], [index, index + 1]),
+        )
+        for index, plane in enumerate(planes)
+    ]
+    ends = np.cumsum([0, *map(len, groups)])
+    return Table(*(np.array(each, np.int32) for each in (rows, rules, uses, ends, halves)))
+
+
+def _planes_of(index: int, items: list[Item], has_leaf_weights: bool) -> list[_Plane]:
+    item, side = items[index], index % 2
+    near, far = _Child(("half", item.near)), _Child(("half", item.far))
+    # A bracket is summed before its far half is known, so it is split wherever that half limits the near one.
+    pairs = [(near, far)]
+    if pieces := item.largest_piece:
+        pairs = [
+            (near._replace(most=pieces - 1 - width), far._replace(least=width, most=width))
+            for width in range(pieces)
+        ]
+    if has_leaf_weights:
+        (near, far), *others = pairs
+        empty = [(_Child("lone"), _Child("one")), (near._replace(least=1), far._replace(most=0))]
+        pairs = [*empty, (near, far._replace(least=1)), *others]
+    pairs = [pair for pair in pairs if all(child.least <= child.most for child in pair)]
+
+    own = _Child(("go", item.own), most=item.widest_own)
+    planes = [
+        _Plane(("bracket", index, part), _ARC + side, [_Rule(near, own, 1, side == LEFT)], item.widest)
+        for part, (near, _) in enumerate(pairs)
+    ]
+    rules = [
+        _Rule(_Child(bracket.name, 1), far, 0, side != LEFT)
+        for bracket, (_, far) in zip(planes, pairs, strict=True)
+    ]
+    planes.append(_Plane(("half", index), _STOP + side, rules, item.widest, item.anchored))
+    if any(other.own == index for other in items):
+        going_on = _Rule(_Child(("half", index), 1), _Child("one"), 0, True)
+        planes.append(_Plane(("go", index), _GO + side, [going_on], item.widest))
+    return planes

@@ -1,0 +1,72 @@
+"""The tables of `induce check-gpu`, in Markdown."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+import numpy as np
+import torch
+import triton
+
+from induce._chart.engines import available_cores, choose_engine
+from induce._chart.gpu.checking import disagreements, sample
+from induce._timing import Program, interleaved_seconds, torch_struct_marginals
+
+_ROUNDS = 3
+
+
+def heading(device: str) -> str:
+    versions = f"PyTorch {torch.__version__}, Triton {triton.__version__}"
+    return f"{torch.cuda.get_device_name(device)}; {versions}; {available_cores()} CPU cores\n\n"
+
+
+def agreement_table(
+    device: str, lengths: Sequence[int] = (*range(1, 41),) * 8, depths: Sequence[int | None] = (None, 1, 2)
+) -> tuple[str, bool]:
+    """With whether all is within its tolerance."""
+    rows = [
+        (
+            f"{name}, D={depth or 'none'}",
+            list(disagreements(device, *sample(lengths, depth), getattr(torch, name))),
+        )
+        for name in ("float32", "float64")
+        for depth in depths
+    ]
+    cells = (
+        [name, *(f"{each.size:.1g}" + " (too large)" * (not each.is_tolerable) for each in row)]
+        for name, row in rows
+    )
+    table = _markdown(["Largest difference from the CPU kernel", *(each.name for each in rows[0][1])], cells)
+    return table, all(each.is_tolerable for _, row in rows for each in row)
+
+
+def speed_table(
+    device: str, sizes: Sequence[tuple[int, int]] = ((256, 15), (3000, 15), (30_000, 15), (3000, 40))
+) -> str:
+    """`sizes` have a number of sentences, and the longest."""
+    rows, places = (
+        [],
+        {"Triton": ("triton", device), "CPU kernel": ("fused", "cpu"), "Tensor chart": ("torch", device)},
+    )
+    for count, longest in sizes:
+        lengths = np.random.default_rng(0).integers(1, longest + 1, count)
+        sentences, grammar = sample(lengths.tolist(), has_roles=False)
+        programs: dict[str, Program] = {
+            name: partial(choose_engine(*place).chart(sentences).expect, grammar)
+            for name, place in places.items()
+        }
+        programs["torch-struct"] = torch_struct_marginals(lengths, device)
+        seconds = interleaved_seconds(
+            title := f"{count:,} sentences of up to {longest} words", programs, _ROUNDS
+        )
+        rows.append(
+            [
+                title,
+                *(f"{1000 * each:,.1f} ms ({each / seconds['Triton']:.2g}×)" for each in seconds.values()),
+            ]
+        )
+    return _markdown(["Value and gradient at D=1, C=3", *places, "torch-struct"], rows)
+
+
+def _markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [headings, ["---", *["--:"] * (len(headings) - 1)], *rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines) + "\n"
