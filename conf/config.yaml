@@ -22,6 +22,8 @@ data:
   sources: []
   punctuation: null
   encoding: null
+  format: null
+  columns: null
   max_train_length: 15
   max_test_length: 15
 

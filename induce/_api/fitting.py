@@ -72,7 +72,7 @@ def fit(
         return _fit_in_folder(settings, held, Path(folder).expanduser().absolute())
 
     (treebank,) = named_treebanks(settings.data)
-    prepared = prepare_data(treebank.train, settings.data, settings.seed, held)
+    prepared = prepare_data(treebank, settings.data, settings.seed, held)
     engine = start_engine(choice_for(settings, prepared.data.corpus), settings.resources, treebank.name)
     training = Training(treebank, prepared.data, settings, engine)
     parser = training.complete()

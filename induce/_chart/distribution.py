@@ -12,7 +12,7 @@ from torch.distributions import Distribution
 
 from induce._chart.autograd import Kernel
 from induce._chart.bound import Bound
-from induce._chart.distribution_checks import check_weights, checked_lengths, chosen_engine
+from induce._chart.distribution_checks import checked_lengths, checked_weights, chosen_engine
 from induce._chart.tensor import queries
 from induce._chart.weights import Weights, real_words
 
@@ -24,7 +24,8 @@ class LeftCornerCRF(Distribution):
     """Projective, single-rooted dependency trees that a left-corner parser can read with a small stack.
 
     A tree is [head, dependent] with a 1 for each arc, and the root's 1 on the diagonal. All weights are
-    logarithms, float32 or float64, and −inf forbids. Padding may hold anything. A sentence that no tree
+    logarithms, and −inf forbids. Half precision is computed in float32.
+    Padding may hold anything. A sentence that no tree
     fits has a partition of −inf, and zeros for its trees, marginals, entropy and gradient.
 
     Args:
@@ -54,8 +55,7 @@ class LeftCornerCRF(Distribution):
         leaf: Tensor | None = None,
         memory_budget: int = 1024,
     ) -> None:
-        weights = Weights(attach, decision, root, leaf)
-        check_weights(weights)
+        weights = checked_weights(Weights(attach, decision, root, leaf))
         self._bound = Bound(depth, relaxation, depth_rule)
         if not _is_count(memory_budget, 1):
             raise ValueError(f"memory_budget must be a whole number of megabytes; got {memory_budget!r}")
@@ -96,11 +96,17 @@ class LeftCornerCRF(Distribution):
     @_in_any_mode
     def entropy(self) -> Tensor:  # type: ignore[override]
         """[batch]: in nats, differentiable."""
+        # It is a small difference of two large numbers.
+        wide = (
+            self._weights.map(Tensor.double) if queries.has_float64(self._lengths.device) else self._weights
+        )
         # A forbidden part has a count of zero, and 0 × −inf must be 0 here.
-        weights = self._weights.without_padding(self._lengths).map(_zero_for_forbidden)
-        pairs = zip(weights.present(), self._counts.present(), strict=True)
+        weights = wide.without_padding(self._lengths).map(_zero_for_forbidden)
+        counts = self._engine.expected_counts(wide, self._lengths, self._bound)
+        pairs = zip(weights.present(), counts.present(), strict=True)
         expected_score = sum((weight * count).flatten(1).sum(1) for weight, count in pairs)
-        return _zero_for_forbidden(self.partition) - expected_score
+        entropy = _zero_for_forbidden(self._log_partition(wide, self._lengths)) - expected_score
+        return entropy.clamp(min=0).to(self._weights.root.dtype)
 
     def log_prob(self, value: Tensor) -> Tensor:
         """From trees [..., batch, head, dependent] to [..., batch]. −inf for what is not a tree that fits."""

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -10,15 +11,18 @@ from induce._chart.devices import fault_of_kernels, has_triton, is_interpreting
 from induce._chart.weights import Weights
 
 ENGINES = ("auto", "torch", "fused", "triton")
+_HALVES = (torch.float16, torch.bfloat16)
 
 
-def check_weights(weights: Weights) -> None:
+def checked_weights(weights: Weights) -> Weights:
+    """In float32 or float64. Under autocast, some may come in half precision and others not."""
+    weights = Weights._make(map(_widened, weights))
     given = {name: each for name, each in weights._asdict().items() if name != "leaf" or each is not None}
     for name, tensor in given.items():
         if not isinstance(tensor, Tensor):
             raise ValueError(f"{name} must be a tensor; got {type(tensor).__name__}")
         if tensor.dtype not in (torch.float32, torch.float64):
-            raise ValueError(f"{name} must be float32 or float64; got {tensor.dtype}")
+            raise ValueError(f"{name} must be float32 or float64, or half precision; got {tensor.dtype}")
 
     attach = weights.attach
     if attach.dim() != 3 or attach.shape[1] != attach.shape[2] or attach.shape[1] == 0:
@@ -35,6 +39,11 @@ def check_weights(weights: Weights) -> None:
                 f"{name} must be {attach.dtype} on {attach.device}, as attach is; "
                 f"got {tensor.dtype} on {tensor.device}"
             )
+    return weights
+
+
+def _widened(given: Any) -> Any:
+    return given.float() if isinstance(given, Tensor) and given.dtype in _HALVES else given
 
 
 def checked_lengths(lengths: Tensor | Sequence[int] | None, root: Tensor) -> Tensor:

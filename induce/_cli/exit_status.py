@@ -19,7 +19,7 @@ def exit_status(command: Callable[[], None]) -> int:
     except BrokenPipeError:
         _drop_unwritable_output()
         return _PIPE_CLOSED
-    except (InduceError, OSError) as error:
+    except (InduceError, OSError, MemoryError) as error:
         say(f"error: {_cause(error)}")
         _drop_unwritable_output()
         return 1
@@ -40,6 +40,9 @@ def _run_and_flush(command: Callable[[], None]) -> None:
 
 
 def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        size = f" ({error})" if str(error) else ""
+        return f"out of memory{size}; use fewer or shorter sentences, fewer tags, or a lower memory_budget"
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error)

@@ -24,7 +24,7 @@ _TEXT_KEYS = re.compile(
     r"|resume|hydra\.(run|sweep)\.dir)=(.+)",
     re.S,
 )
-_LIST_KEYS = ("constraints.head_rules", "labels", "data.sources", "data.trees", "data.borrow")
+_LIST_KEYS = ("constraints.head_rules", "labels", "data.train", "data.sources", "data.trees", "data.borrow")
 _QUOTED = re.compile(r"""(['"]).*\1""", re.S)
 
 

@@ -17,6 +17,9 @@ from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
 
 T = TypeVar("T")
+NO_TREE = (
+    "the model finds no tree for a sentence: a bias or a weight is far too large, or the model was edited"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,8 @@ class Corpus:
 
     def as_trees(self, heads: np.ndarray) -> list[list[int]]:
         """From the chart's heads [tokens], in which a root is its own, to CoNLL-U's numbering."""
+        if (heads < 0).any():
+            raise InduceError(NO_TREE)
         places = np.arange(len(heads)) - np.repeat(self.offsets[:-1], self.lengths)
         return self.by_sentence(np.where(heads == places, 0, heads + 1).tolist())
 

@@ -21,12 +21,22 @@ class Sentence:
     other_lines: list[tuple[int, str]]  # Comments, ranges and empty nodes, each after that many words.
     source: str
     line: int  # Of the first word, counted from 1.
+    characters: int = 0  # Of its lines, as a measure of its memory.
     on_one_line: bool = False  # In the file, as with word/TAG.
     layout: tuple[int, ...] | None = None  # For CoNLL-U Plus, each column's place in a row.
     closing_comments: tuple[str, ...] = ()  # After the last sentence of a file.
+    format: str = ""  # What its file was read as, in words.
+    brackets: list[tuple[int, int]] | None = (
+        None  # Each constituent's first token and the one after its last.
+    )
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def size(self) -> int:
+        """For bounding what is held at once: its tokens, or more if it has long fields or many comments."""
+        return max(len(self.rows), (self.characters >> 8) + (len(self.other_lines) >> 2))
 
     @property
     def forms(self) -> list[str]:

@@ -25,7 +25,8 @@ _LEAST_UNIVERSAL_SHARE = 0.75
 
 COLUMNS = {"upos": UPOS, "xpos": XPOS}
 OTHER_COLUMN = {"upos": "xpos", "xpos": "upos"}
-NO_TAG = frozenset({"_", ""})
+UNTAGGED = "_"
+NO_TAG = frozenset({UNTAGGED, ""})
 
 _PENN_BRACKETS = frozenset({"-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"})
 # Unicode calls these punctuation, but they are read out as words. An underscore is a form left out.
@@ -94,10 +95,11 @@ class Tagging:
             positions = [at for at, row in enumerate(sentence.rows) if not self.is_mark(row, universal)]
         kept = [tags[position] for position in positions]
         if not NO_TAG.isdisjoint(kept):
-            untagged = next(position for position in positions if tags[position] in NO_TAG)
-            raise InduceError(
-                f"{sentence.location(untagged)}: the word has no tag in the {self.column.upper()} column"
-            )
+            forms = sentence.forms
+            positions = [
+                at for at in positions if tags[at] not in NO_TAG or not is_written_as_punctuation(forms[at])
+            ]
+            kept = [tags[position] or UNTAGGED for position in positions]
         return positions, kept
 
     def tags(self, sentence: Sentence, universal: bool = True) -> list[str]:

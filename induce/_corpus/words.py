@@ -9,7 +9,16 @@ from typing import NamedTuple, Self
 from induce._console import say, warn
 from induce._corpus.punctuation import strip_punctuation
 from induce._corpus.sentence import Sentence
-from induce._corpus.tags import COLUMNS, NO_TAG, OTHER, OTHER_COLUMN, Tagging, are_universal, cleaned
+from induce._corpus.tags import (
+    COLUMNS,
+    NO_TAG,
+    OTHER,
+    OTHER_COLUMN,
+    UNTAGGED,
+    Tagging,
+    are_universal,
+    cleaned,
+)
 from induce._errors import InduceError
 
 # A file's tag set is judged once, by its opening, since one sentence says too little and input may be a pipe.
@@ -46,7 +55,25 @@ def _name_the_key(tags: Counter[str], column: str) -> str:
 def read_words(
     sentences: Iterable[Sentence], tagging: Tagging, objection: Objection = _name_the_key, warns: bool = False
 ) -> Iterator[Words]:
-    """The words of one file's sentences, whatever its tag set. It `warns` of tags that a mapping lacks."""
+    """The words of one file's sentences, whatever its tag set. It `warns` of missing and unmapped tags."""
+    untagged, total, first = 0, 0, ""
+    for words in _words(sentences, tagging, objection, warns):
+        total += len(words.tags)
+        if UNTAGGED in words.tags:
+            untagged += words.tags.count(UNTAGGED)
+            first = first or words.sentence.location(words.positions[words.tags.index(UNTAGGED)])
+        yield words
+    if 2 * untagged > total:
+        raise InduceError(
+            f"{first}: this word has no tag, nor do most ({untagged:,} of {total:,}); run a tagger first"
+        )
+    if untagged and warns:
+        warn(f"{untagged:,} of {total:,} words have no tag, so they back off; the first is in {first}")
+
+
+def _words(
+    sentences: Iterable[Sentence], tagging: Tagging, objection: Objection, warns: bool
+) -> Iterator[Words]:
     opening, rest = split_opening(sentences)
     if not opening:
         return
@@ -75,7 +102,7 @@ def split_opening(sentences: Iterable[Sentence]) -> tuple[list[Sentence], Iterat
     rest, opening, tokens = iter(sentences), [], 0
     for sentence in rest:
         opening.append(sentence)
-        tokens += len(sentence)
+        tokens += sentence.size
         if tokens >= _OPENING_TOKENS:
             break
     return opening, rest

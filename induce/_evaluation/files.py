@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from induce._console import progress
+from induce._corpus.formats.options import AS_FOUND, Reading
 from induce._corpus.formats.reading import read_sentences, source_name
 from induce._corpus.punctuation import strip_punctuation
 from induce._corpus.sentence import Sentence
@@ -21,14 +22,16 @@ def score_files(
     max_length: int | None,
     with_punctuation: bool,
     punctuation: tuple[str, ...] | None = None,
-    encoding: str | None = None,
+    reading: Reading = AS_FOUND,
 ) -> dict[str, Any]:
     """`Scorer`'s summary. The gold file says what is punctuation, and `max_length` never counts it."""
     if str(gold_path) == str(predicted_path) == "-":
         raise InduceError("only one of the two files can be standard input")
     # Tags only group the scores, so either column will do.
-    golds = read_words(read_sentences(gold_path, encoding), Tagging("upos", punctuation), lambda *_: None)
-    predictions = read_sentences(predicted_path, _predicted_encoding(predicted_path, encoding))
+    golds = read_words(read_sentences(gold_path, reading), Tagging("upos", punctuation), lambda *_: None)
+    predictions = read_sentences(
+        predicted_path, Reading(_predicted_encoding(predicted_path, reading.encoding))
+    )
     scorer = Scorer()
     read = scored = 0
     with progress() as bar:

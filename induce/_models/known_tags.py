@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from induce._console import warn
-from induce._corpus.tags import SYNONYMS, UNIVERSAL_TAGS
+from induce._corpus.tags import SYNONYMS, UNIVERSAL_TAGS, UNTAGGED
 from induce._corpus.words import Words
 
 # Where coarser tag sets, such as Google's 12, put these words. The first that the model knows is taken.
@@ -43,7 +43,7 @@ class KnownTags:
         )
 
     def warn_of_unseen(self, counts: Counter[str]) -> None:
-        unseen = Counter({tag: counts[tag] for tag in sorted(counts) if tag not in self})
+        unseen = Counter({tag: counts[tag] for tag in sorted(counts) if tag not in self and tag != UNTAGGED})
         if not unseen:
             return
         listed = ", ".join(

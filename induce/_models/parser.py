@@ -21,7 +21,7 @@ from induce._models.known_tags import KnownTags
 from induce._models.protocol import Decoder, Model, Posterior, Probabilistic, Refined
 
 # Enough to fill the kernel's lanes with sentences of like length.
-_TOKENS_AT_ONCE = 20_000
+_TOKENS_AT_ONCE, _ARCS_FOR_A_TOKEN = 20_000, 100
 _LOG_PROBABILITY, _POSTERIOR = "# log_probability =", "Posterior="
 
 
@@ -39,7 +39,8 @@ class Parser:
     def trees(self, sentences: Sequence[Words], engine: Engine) -> list[list[int]]:
         """The heads of each sentence's words, which count from 1. 0 is the root."""
         with_words = self._for_model(sentences)
-        trees = iter(self.model.parse(with_words, self.decoder, engine) if with_words else ())
+        with np.errstate(all="ignore"):  # Weights that overflow end in one line of our own.
+            trees = iter(self.model.parse(with_words, self.decoder, engine) if with_words else ())
         return [next(trees) if words.tags else [] for words in sentences]
 
     def labels(self, sentences: Sequence[Words], trees: Sequence[Sequence[int]]) -> list[list[str]]:
@@ -156,7 +157,8 @@ def _groups(sentences: Iterable[Words]) -> Iterator[list[Words]]:
     group, tokens = [], 0
     for words in sentences:
         group.append(words)
-        tokens += len(words.sentence)
+        # A long sentence counts by its arcs.
+        tokens += max(words.sentence.size, len(words.tags) ** 2 // _ARCS_FOR_A_TOKEN)
         if tokens >= _TOKENS_AT_ONCE:
             yield group
             group, tokens = [], 0

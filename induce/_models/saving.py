@@ -75,7 +75,7 @@ def load_parser(folder: Path) -> Parser:
         raise InduceError(f"cannot read {error.filename}: {error.strerror}") from error
     except KeyError as error:
         raise InduceError(f"the model in {folder} is damaged: {_DESCRIPTION} lacks {error}") from error
-    except (ValueError, TypeError, SafetensorError) as error:
+    except (ValueError, TypeError, OverflowError, SafetensorError) as error:
         raise InduceError(f"the model in {folder} is damaged: {error}") from error
 
 
@@ -97,6 +97,8 @@ def _read_header(folder: Path) -> dict[str, Any]:
         raise ValueError(f"its family is {header['family']!r}")
     if header["family"] not in SAVED_FAMILIES:
         raise InduceError(f"the model in {folder} is a {header['family']!r}, which needs a newer induce")
+    if not isinstance(header["model"], dict):
+        raise ValueError("its model is not a JSON object")
     if header["decoder"] not in ("viterbi", "mbr"):
         raise ValueError(f"its decoder is {header['decoder']!r}")
     return header

@@ -9,13 +9,18 @@ from typing import NamedTuple
 from induce._chart.engines import Engine
 from induce._corpus.corpus import Corpus, read_corpus
 from induce._corpus.file_cache import remembered
-from induce._corpus.formats.reading import read_sentences, source_name
+from induce._corpus.formats.options import AS_FOUND, Reading
+from induce._corpus.formats.reading import read_files, read_sentences, source_name
 from induce._corpus.sentence import Sentence
 from induce._corpus.tags import Tagging
 from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
 from induce._optimizers.choices import OptimizerSettings
 from induce._priors.constraints import Constraints
+
+MISSING_BREAKS = (
+    "sentence breaks seem to be missing; put a blank row after each sentence, or each on its own line"
+)
 
 
 class Borrowed(NamedTuple):
@@ -31,10 +36,12 @@ class TrainingData:
     path: Path
     tagging: Tagging
     max_length: int | None
-    encoding: str | None = None
+    reading: Reading = AS_FOUND
     held: Iterable[Sentence] | None = None  # In place of the file: a pipe that is open, or a list.
     trees: Sequence[Words] = ()  # Those of data.trees, with their given heads.
     borrowed: Sequence[Borrowed] = ()
+    parts: tuple[Path, ...] = ()  # The files, where `path` only names them.
+    lacks_breaks: bool = False  # Whether its sentences seem to run together.
 
     @property
     def name(self) -> str:
@@ -53,15 +60,22 @@ class TrainingData:
         """The sentences of every length."""
         if self.held is not None:
             return read_corpus(self.held, self.tagging, None)
-        return remembered(_read_text, self.path, self.tagging, self.encoding)
+        if self.parts:
+            return read_corpus(self.sentences(), self.tagging, None)
+        return remembered(_read_text, self.path, self.tagging, self.reading)
 
     @cached_property
     def corpus(self) -> Corpus:
         """Those within the length limit."""
+        if self.lacks_breaks and self.max_length and self.text.lengths.min() > self.max_length:
+            raise InduceError(
+                f"100% of the words of {self.name} are in sentences of over {self.max_length} words: "
+                f"{MISSING_BREAKS}"
+            )
         return self.text.up_to(self.max_length, self.name)
 
     def sentences(self) -> Iterator[Sentence]:
-        return read_sentences(self.path, self.encoding) if self.held is None else iter(self.held)
+        return read_files(self.parts or [self.path], self.reading) if self.held is None else iter(self.held)
 
     def words(self, reader: str) -> list[Words]:
         """The corpus's sentences with all their columns, trees included. `reader` is named in the error."""
@@ -88,5 +102,5 @@ class Task:
         return self.data.corpus
 
 
-def _read_text(path: Path, tagging: Tagging, encoding: str | None) -> Corpus:
-    return read_corpus(read_sentences(path, encoding), tagging, None)
+def _read_text(path: Path, tagging: Tagging, reading: Reading) -> Corpus:
+    return read_corpus(read_sentences(path, reading), tagging, None)

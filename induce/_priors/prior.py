@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from induce._chart.grammar import NOT_HEAD, Constrained, Grammar
 from induce._corpus.corpus import Corpus
@@ -33,6 +33,14 @@ class Prior(Settings):
     reducibility: Mapping[str, Positive] = {}  # By tag. Empty without that bias.
     word_order: WordOrder = WordOrder()
     markers: Markers = Field(default_factory=dict)
+
+    @field_validator("constraints", mode="before")
+    @classmethod
+    def _name_no_file(cls, constraints: Any) -> Any:
+        """A saved model comes through here, and must never make us open another file."""
+        if isinstance(constraints, dict) and isinstance(constraints.get("head_rules"), str):
+            raise ValueError("head_rules must be a list of rules")
+        return constraints
 
     @classmethod
     def of(cls, constraints: Constraints, corpus: Corpus, text: Corpus) -> Self:

@@ -3,6 +3,7 @@
 import csv
 from pathlib import Path
 
+from induce._console import printable
 from induce._files import atomic_writer
 from induce._reporting.sweep_results import Score, Sweep, marked
 
@@ -18,17 +19,18 @@ def write_csv(sweep: Sweep, path: Path) -> None:
     with atomic_writer(path) as output:
         # With all text quoted, a semicolon or a tab in it starts no new cell, whatever the reader's locale.
         writer = csv.writer(output, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerow(map(_as_text, ["settings", *names, *(f"{name} sd" for name in names if has_seeds)]))
+        writer.writerow(map(as_text, ["settings", *names, *(f"{name} sd" for name in names if has_seeds)]))
         for row, scores in zip(sweep.rows, table, strict=True):
             figures = [score and getattr(score, part) for part in parts for score in scores]
             writer.writerow(
                 [
-                    _as_text(marked(row.label, row)),
+                    as_text(marked(row.label, row)),
                     *("" if each is None else round(each, 2) for each in figures),
                 ]
             )
 
 
-def _as_text(text: str) -> str:
+def as_text(text: str) -> str:
     """A spreadsheet takes whatever follows an apostrophe as text."""
+    text = printable(text)
     return f"'{text}" if text.startswith(_FORMULA_STARTS) or text[:1].isspace() else text

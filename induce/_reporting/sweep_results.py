@@ -118,7 +118,9 @@ def _rows(finished: dict[Path, Any]) -> list[Row]:
     settings = {job: flatten(results["settings"], _WITHIN_A_ROW) for job, results in finished.items()}
     for key in _FILE_KEYS:
         # A file tells rows apart only where the treebank's name does not settle it.
-        pairs = {(name, settings[job].get(key)) for job in finished for name in finished[job]["treebanks"]}
+        pairs = {
+            (name, str(settings[job].get(key))) for job in finished for name in finished[job]["treebanks"]
+        }
         if len(pairs) == len(dict(pairs)):
             for each in settings.values():
                 each.pop(key, None)

@@ -8,23 +8,25 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
+from induce._console import printable
 from induce._files import atomic_writer
 from induce._reporting.sweep_results import Score, Sweep, marked, supervision, with_mark
 
 
 def show(text: str) -> None:
     with atomic_writer("-") as output:
-        output.write(text)
+        output.write(printable(text))
 
 
 def format_table(headings: Sequence[str], rows: Iterable[Sequence[str]], labels: int = 1) -> str:
     """The first `labels` columns are set flush left, and the figures after them flush right."""
     columns = (
-        Column(text, justify="left" if place < labels else "right") for place, text in enumerate(headings)
+        Column(printable(text), justify="left" if place < labels else "right")
+        for place, text in enumerate(headings)
     )
     table = Table(*columns, box=box.SIMPLE_HEAD)
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*map(printable, row))
     text = io.StringIO()
     # Cells hold the user's text, not markup; and a narrow terminal must not cut figures short.
     Console(file=text, markup=False, emoji=False, highlight=False, width=1000).print(table)

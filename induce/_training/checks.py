@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from induce._console import say, warn
+from induce._corpus.collecting import files_of
 from induce._corpus.corpus import Corpus
 from induce._corpus.releases.treebanks import find_treebanks
 from induce._corpus.tags import NOUNS, PUNCTUATION, UNIVERSAL_TAGS, VERBS, are_universal
@@ -30,7 +31,10 @@ def check_resources(resources: Resources | None, wandb_mode: str, data: DataSett
     if resources:
         resources.check()
     choose_mode(wandb_mode, os.environ)
-    for key in ("train", "dev", "test", "mapping"):
+    for file in files_of(data.train or (), "data.train"):
+        if str(file) != "-":
+            _check_file("data.train", file)
+    for key in ("dev", "test", "mapping"):
         if (path := getattr(data, key)) and str(path) != "-":
             _check_file(f"data.{key}", path)
     for key, paths in (("trees", data.trees), ("borrow", tree_files(data)[len(data.trees) :])):

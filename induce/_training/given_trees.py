@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from induce._console import say
+from induce._corpus.formats.options import Reading
 from induce._corpus.formats.reading import read_sentences
 from induce._corpus.releases.treebanks import find_named
 from induce._corpus.sentence import FEATS, UNKNOWN, Sentence
@@ -46,7 +47,7 @@ def with_trees(text: TrainingData, files: Sequence[list[Sentence]], data: DataSe
     trees = [words for sentences in files for words in _trees(sentences, tagging, text, "data.trees")]
     borrowed = []
     for name, path, is_file in find_named(data.borrow, data.root, data.release):
-        sentences = list(read_sentences(path, data.encoding if is_file else None))
+        sentences = list(read_sentences(path, Reading(data.encoding if is_file else None)))
         own = Tagging(tagging.column if not tagging.makes_tags else "upos")
         borrowed.append(Borrowed(name, own, _trees(sentences, own, text, "data.borrow")))
     # The limit is for the guide's sake, and must not stop a run that has trees to learn from.

@@ -8,6 +8,7 @@ from typing import Any, Self
 from induce._chart.engines import Engine
 from induce._console import say
 from induce._corpus.file_cache import remembered
+from induce._corpus.formats.options import AS_FOUND, Reading
 from induce._corpus.formats.reading import read_sentences
 from induce._corpus.punctuation import strip_punctuation
 from induce._corpus.sentence import HEAD
@@ -31,9 +32,9 @@ class HeldOut:
     """Read and checked before training, so that a fault in it wastes no work."""
 
     def __init__(
-        self, path: Path, tagging: Tagging, max_length: int | None, encoding: str | None = None
+        self, path: Path, tagging: Tagging, max_length: int | None, reading: Reading = AS_FOUND
     ) -> None:
-        self._all = list(read_words(read_sentences(path, encoding), tagging))
+        self._all = list(read_words(read_sentences(path, reading), tagging))
         self._scored: list[Words] = []  # As the gold file has them, whatever the model takes for punctuation.
         self._places: list[int] = []  # [scored] in `_all`
         if all(row[HEAD] == "_" for words in self._all for row in words.sentence.rows):
@@ -53,8 +54,8 @@ class HeldOut:
         self._gold = [words.gold_heads() for words in self._scored]
 
     @classmethod
-    def read(cls, path: Path, tagging: Tagging, max_length: int | None, encoding: str | None = None) -> Self:
-        return remembered(cls, path, tagging, max_length, encoding, most_bytes=_LARGEST_KEPT_FILE)
+    def read(cls, path: Path, tagging: Tagging, max_length: int | None, reading: Reading = AS_FOUND) -> Self:
+        return remembered(cls, path, tagging, max_length, reading, most_bytes=_LARGEST_KEPT_FILE)
 
     def scores(self, parser: Parser, engine: Engine) -> dict[str, Any] | None:
         """None if the file has no trees."""

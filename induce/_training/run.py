@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from induce._console import say
+from induce._corpus.collecting import files_of, name_of
 from induce._corpus.releases.demo import write_demo
 from induce._corpus.releases.treebanks import Treebank, find_treebanks
 from induce._corpus.text.unpacking import corpus_name
@@ -39,7 +40,7 @@ def run(
         begun = Provenance.read(folder) if (folder / RUN).exists() else Provenance.begin(values, folder)
         begun.warn_of_other_versions()
         treebanks = named_treebanks(settings.data) or _demo(folder)
-        begun.pin_data(treebanks, shared_files(settings.data), folder)
+        begun.pin_data(treebanks, shared_files(settings), folder)
         entries = {}
         for treebank in treebanks:
             checkpoints = Checkpoints(folder / treebank.name, begun.id, settings.checkpoint.seconds)
@@ -71,19 +72,29 @@ def run(
 def named_treebanks(data: DataSettings) -> list[Treebank]:
     """None for the demo."""
     if data.train is not None:
-        return [Treebank(corpus_name(data.train), data.train, data.dev, data.test)]
+        label, files = (
+            data.train if isinstance(data.train, Path) else data.train[0],
+            files_of(data.train, "data.train"),
+        )
+        return [
+            Treebank(
+                name_of(data.train), label, data.dev, data.test, () if files == [label] else tuple(files)
+            )
+        ]
     if data.is_trees_alone:
         return [Treebank(corpus_name(data.trees[0]), data.trees[0], data.dev, data.test)]
     return [] if data.release is None else find_treebanks(data.root, data.release, data.treebanks)
 
 
-def shared_files(data: DataSettings) -> dict[str, list[Path]]:
+def shared_files(settings: RunSettings) -> dict[str, list[Path]]:
     """By key, the files that a run reads besides its treebanks."""
+    data, corpus = settings.data, getattr(settings.model, "corpus", None)
     given = tree_files(data)
     files = {
         "mapping": [data.mapping] if data.mapping else [],
         "trees": given[: len(data.trees)],
         "borrow": given[len(data.trees) :],
+        "corpus": [corpus.expanduser()] if corpus else [],
     }
     return {key: paths for key, paths in files.items() if paths}
 
@@ -96,7 +107,7 @@ def _demo(folder: Path) -> list[Treebank]:
 def _prepared_data(
     treebank: Treebank, settings: DataSettings, seed: int, begun: Provenance, folder: Path
 ) -> TrainingData:
-    data, learned = prepare_data(treebank.train, settings, seed)
+    data, learned = prepare_data(treebank, settings, seed)
     is_resumed = treebank.name in begun.tagging_sha256
     if data.tagging.makes_tags:
         begun.pin_tagging(treebank.name, data.tagging, folder)

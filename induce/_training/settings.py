@@ -4,8 +4,9 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SerializeAsAny, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny, field_validator, model_validator
 
+from induce._corpus.formats.options import Reading, known_columns, known_format
 from induce._corpus.text.encoding_names import known_encoding
 from induce._labels.rules import LabelRules
 from induce._models.families import FAMILIES, GUIDES, family
@@ -20,7 +21,7 @@ class DataSettings(Settings):
     root: Path | None
     release: str | None
     treebanks: str | tuple[str, ...]
-    train: Path | None
+    train: Path | Annotated[tuple[Path, ...], Field(min_length=1)] | None
     dev: Path | None
     test: Path | None
     trees: tuple[Path, ...] = ()
@@ -31,8 +32,14 @@ class DataSettings(Settings):
     sources: tuple[str, ...] = ()
     punctuation: tuple[str, ...] | None = None
     encoding: str | None = None
+    format: Annotated[str, AfterValidator(known_format)] | None = None
+    columns: Annotated[tuple[str, ...], BeforeValidator(known_columns)] | None = None
     max_train_length: Count | None
     max_test_length: Count | None
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.encoding, self.format, self.columns)
 
     @property
     def is_demo(self) -> bool:
@@ -58,7 +65,7 @@ class DataSettings(Settings):
     def _known_encoding(cls, name: str | None) -> str | None:
         return None if name is None else known_encoding(name)
 
-    @field_validator("root", "train", "dev", "test", "mapping")
+    @field_validator("root", "dev", "test", "mapping")
     @classmethod
     def _expand_home(cls, path: Path | None) -> Path | None:
         try:
@@ -66,10 +73,14 @@ class DataSettings(Settings):
         except RuntimeError:
             raise ValueError("it starts with ~, but there is no such home folder") from None
 
-    @field_validator("trees")
+    @field_validator("train", "trees")
     @classmethod
-    def _expand_homes(cls, paths: tuple[Path, ...]) -> tuple[Path | None, ...]:
-        return tuple(dict.fromkeys(map(cls._expand_home, paths)))
+    def _expand_homes(cls, paths: Any) -> Any:
+        return (
+            tuple(dict.fromkeys(map(cls._expand_home, paths)))
+            if isinstance(paths, tuple)
+            else cls._expand_home(paths)
+        )
 
     @model_validator(mode="after")
     def _name_one_source(self) -> Self:

@@ -17,7 +17,7 @@ from induce._labels.rules import LabelRule, universal_labels
 from induce._models.arc_crf.learning import ArcLearner
 from induce._models.families import family
 from induce._models.parser import Parser
-from induce._models.task import Task, TrainingData
+from induce._models.task import MISSING_BREAKS, Task, TrainingData
 from induce._priors.order.reading import read_word_order
 from induce._training.checks import check_model
 from induce._training.data_preparation import suited_constraints
@@ -43,12 +43,13 @@ class Training:
         self._name, self._data, self._engine, self._decoder = treebank.name, data, engine, settings.decoder
         constraints, corpus = suited_constraints(settings.constraints, data), data.corpus
         self._changed_constraints = None if constraints == settings.constraints else constraints
-        reading = (data.tagging, settings.data.max_test_length, data.encoding)
+        reading = (data.tagging, settings.data.max_test_length, data.reading.for_other_files())
         self._dev = DevSet.read(treebank.dev, *reading) if treebank.dev else None
         self._test = HeldOut.read(treebank.test, *reading) if treebank.test else None
         check_model(settings.model, constraints, settings.decoder, corpus, data.path)
 
         say(f"{self._name}: training on {len(corpus):,} sentences, {len(corpus.tags):,} words")
+        _say_what_is_left_out(self._name, data)
         self._overlaps, self._wants_labels = self._count_overlaps(), settings.labels is not None
         rules, self._word_order, self._labeller = _label_rules(settings.labels, data), None, None
         if constraints.follow_word_order or rules:
@@ -84,6 +85,7 @@ class Training:
         results = {
             "train_sentences": len(self._data.corpus),
             "train_tokens": len(self._data.corpus.tags),
+            "left_out_tokens": len(self._data.text.tags) - len(self._data.corpus.tags),
             "skipped_sentences": 0,
             **self.learner.results(),
             "iterations": len(self.history.rows),
@@ -136,6 +138,15 @@ class Training:
 
     def _dev_uas(self) -> float | None:
         return self._dev.uas(self._parser(), self._engine) if self._dev else None
+
+
+def _say_what_is_left_out(name: str, data: TrainingData) -> None:
+    share = 1 - len(data.corpus.tags) / len(data.text.tags)
+    left_out = f"data.max_train_length={data.max_length} leaves out {share:.0%} of the words"
+    if data.lacks_breaks:
+        warn(f"{name}: {left_out + ', and ' if share else ''}{MISSING_BREAKS}")
+    elif share:
+        say(f"{name}: {left_out}")
 
 
 def _label_rules(asked: str | tuple[LabelRule, ...] | None, data: TrainingData) -> tuple[LabelRule, ...]:

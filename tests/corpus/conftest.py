@@ -2,6 +2,7 @@ import socket
 
 import pytest
 
+from induce._corpus.formats.options import Reading
 from induce._corpus.formats.reading import read_sentences
 
 
@@ -9,10 +10,10 @@ from induce._corpus.formats.reading import read_sentences
 def read_text(tmp_path):
     """Reads text or bytes through a real file."""
 
-    def read(contents):
+    def read(contents, **options):
         path = tmp_path / "input.conllu"
         path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
-        return list(read_sentences(path))
+        return list(read_sentences(path, Reading(**options)))
 
     return read
 

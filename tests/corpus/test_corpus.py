@@ -29,9 +29,11 @@ def test_case_and_padding_of_upos_do_not_matter(read_text):
 
 
 @pytest.mark.parametrize(("column", "tag"), [("upos", "PROPN"), ("xpos", "nnp")])
-def test_a_word_without_a_tag_is_refused(read_text, column, tag):
-    with pytest.raises(InduceError, match=f"line 3: the word has no tag in the {column.upper()} column"):
-        Tagging(column).words(*read_text(SHORT.replace(tag, "_")))
+def test_a_word_may_lack_its_tag_unless_most_do(read_text, column, tag):
+    sentences = read_text(SHORT.replace(tag, "_"))
+    assert Tagging(column).words(*sentences)[1][-1] == "_"
+    with pytest.raises(InduceError, match="line 3: this word has no tag, nor do most"):
+        read_corpus(sentences + read_text("a/_ b/_"), Tagging(column), None)
 
 
 def test_tags_come_from_every_length_and_heads_are_not_needed(read_text):

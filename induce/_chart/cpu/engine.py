@@ -26,7 +26,7 @@ class FusedEngine:
             return FusedChart(sentences, self)
         from induce._chart.cpu.automata.chart import AutomataChart
 
-        return AutomataChart(sentences, self.threads)
+        return AutomataChart(sentences, self.threads, self.megabytes)
 
 
 class FusedChart:

@@ -8,9 +8,9 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from induce._cli.commands.input_options import add_input_options
-from induce._console import progress
-from induce._corpus.formats.reading import read_sentences, source_name
+from induce._cli.commands.input_options import add_input_options, positive_number, read_input
+from induce._console import printable, progress
+from induce._corpus.formats.reading import source_name
 from induce._corpus.tags import Tagging
 from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
@@ -37,13 +37,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--projective-only", action="store_true", help="leave out non-projective trees; do not lift them")
     add("--with-punctuation", action="store_true", help="keep punctuation in the trees")
-    add("--max-length", type=_positive, metavar="N", help="at most N words, not counting punctuation")
+    add("--max-length", type=positive_number, metavar="N", help="at most N words, not counting punctuation")
     add("--dummy-root", action="store_true", help="end each sentence with a root, as the thesis does")
     add("--random", action="store_true", help="also measure the same trees, randomly reordered")
     add("--seed", type=int, default=0, metavar="N", help="of the reordering (default: 0)")
     add("--plot", type=_svg, metavar="OUT.svg", help="draw the shares; implies --system all and --random")
-    add("--deepest", type=_positive, metavar="N", help="list the N most deeply embedded sentences")
-    add("--steps", type=_positive, metavar="N", help="print only the transitions of the file's Nth sentence")
+    add("--deepest", type=positive_number, metavar="N", help="list the N most deeply embedded sentences")
+    add(
+        "--steps",
+        type=positive_number,
+        metavar="N",
+        help="print only the transitions of the file's Nth sentence",
+    )
     add("--json", action="store_true", help="print JSON in place of tables")
     add_input_options(parser)
 
@@ -59,15 +64,20 @@ def run(arguments: argparse.Namespace) -> None:
     )
     # Tags only say what is punctuation, so either column will do.
     tagging = Tagging("upos", arguments.punctuation)
-    sentences = read_words(read_sentences(arguments.file, arguments.encoding), tagging, lambda *_: None)
+    sentences = read_words(read_input(arguments.file, arguments), tagging, lambda *_: None)
     with progress() as bar:
         bar.add_task("Measuring", total=None)
         result = (_steps if arguments.steps else _measure)(sentences, selection, systems, arguments)
     tables = steps_tables if arguments.steps else depth_tables
-    show(json.dumps(result, indent=2, ensure_ascii=False) + "\n" if arguments.json else tables(result))
+    show(_json(result) + "\n" if arguments.json else tables(result))
     if arguments.plot:
         with atomic_writer(arguments.plot) as output:
             output.write(depth_plot(result, Path(source_name(arguments.file)).name))
+
+
+def _json(result: dict[str, Any]) -> str:
+    text = json.dumps(result, indent=2, ensure_ascii=False)
+    return text if printable(text) == text else json.dumps(result, indent=2)
 
 
 def _measure(
@@ -118,16 +128,10 @@ def _nothing_left(file: str, selection: Selection) -> InduceError:
     return InduceError(f"{source_name(file)}: no sentence is left to measure ({reasons})")
 
 
-def _positive(text: str) -> int:
-    if not text.strip().isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
-    return int(text)
-
-
 def _bound(text: str) -> tuple[int, int]:
     depth, comma, relaxation = text.partition(",")
     try:
-        return _positive(depth), _positive(relaxation) if comma else 1
+        return positive_number(depth), positive_number(relaxation) if comma else 1
     except argparse.ArgumentTypeError:
         raise argparse.ArgumentTypeError(f"must be D,C, both at least 1, such as 1,3; not {text!r}") from None
 

@@ -4,7 +4,7 @@ import argparse
 import json
 from typing import Any
 
-from induce._cli.commands.input_options import add_input_options, positive_number
+from induce._cli.commands.input_options import add_input_options, positive_number, reading_of
 from induce._evaluation.files import score_files
 from induce._reporting.terminal import format_table, show
 
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.max_length,
         arguments.with_punctuation,
         arguments.punctuation,
-        arguments.encoding,
+        reading_of(arguments),
     )
     show(json.dumps(scores, indent=2) + "\n" if arguments.json else _tables(scores))
 

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 
-from induce._cli.commands.input_options import add_input_options
+from induce._cli.commands.input_options import add_input_options, read_input
 from induce._console import say, warn
-from induce._corpus.formats.reading import read_sentences
 from induce._corpus.formats.writing import format_sentence
 from induce._corpus.sentence import DEPREL, FORM, HEAD, UPOS, XPOS, Sentence
 from induce._corpus.tags import NO_TAG
@@ -103,7 +102,7 @@ def _beside(output: str) -> Path | None:
 
 
 def _with_own_tags_in_xpos(arguments: argparse.Namespace) -> list[Sentence]:
-    sentences = list(read_sentences(arguments.input, arguments.encoding))
+    sentences = list(read_input(arguments.input, arguments))
     rows, source = [row for sentence in sentences for row in sentence.rows], sentences[0].source
     if all(_own_tag(row) == "_" for row in rows):
         if all(row[UPOS].strip() in NO_TAG for row in rows):

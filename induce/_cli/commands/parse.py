@@ -7,9 +7,8 @@ from pathlib import Path
 
 from rich.progress import TextColumn
 
-from induce._cli.commands.input_options import add_input_options
+from induce._cli.commands.input_options import add_input_options, positive_number, read_input
 from induce._console import progress, warn
-from induce._corpus.formats.reading import read_sentences
 from induce._corpus.formats.writing import format_sentence
 from induce._corpus.punctuation import strip_punctuation
 from induce._corpus.tags import are_universal
@@ -53,6 +52,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="rules for labels in place of the model's, or null to label every arc dep",
     )
+    parser.add_argument(
+        "--memory-budget",
+        type=positive_number,
+        default=1024,
+        metavar="MB",
+        help="for each thread's chart; 1024 by default",
+    )
     add_input_options(parser)
 
 
@@ -88,10 +94,10 @@ def run(arguments: argparse.Namespace) -> None:
         parser = replace(parser, labeller=relabeller(parser.labeller, arguments.labels))
     # The rows of a group hold no cycles, yet by default the collector would walk them again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    engine = choose_engine(device="cpu")
+    engine = choose_engine(device="cpu", memory_budget=arguments.memory_budget)
     with atomic_writer(arguments.output) as output, progress(TextColumn("{task.completed} sentences")) as bar:
         task = bar.add_task("Parsing", total=None)
-        for group in parser.groups(read_sentences(arguments.input, arguments.encoding)):
+        for group in parser.groups(read_input(arguments.input, arguments)):
             if arguments.keep_heads:
                 group = [words.with_given_heads() for words in group]
                 parses = complete_trees(parser, group, engine)

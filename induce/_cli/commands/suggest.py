@@ -7,9 +7,8 @@ from pathlib import Path
 
 from rich.progress import TextColumn
 
-from induce._cli.commands.input_options import add_input_options, positive_number
+from induce._cli.commands.input_options import add_input_options, positive_number, read_input
 from induce._console import progress, say, warn
-from induce._corpus.formats.reading import read_sentences
 from induce._corpus.formats.sentence_ids import with_names
 from induce._corpus.words import Words
 from induce._files import atomic_writer
@@ -35,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
     def groups() -> Iterator[list[Words]]:
         with progress(TextColumn("{task.completed} sentences")) as bar:
             task = bar.add_task("Parsing", total=None)
-            for group in parser.groups(with_names(read_sentences(arguments.input, arguments.encoding))):
+            for group in parser.groups(with_names(read_input(arguments.input, arguments))):
                 yield group
                 bar.advance(task, len(group))
 

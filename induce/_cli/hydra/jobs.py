@@ -7,25 +7,30 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from induce._console import say
-from induce._corpus.releases.treebanks import find_treebanks
 from induce._errors import InduceError
 from induce._files import atomic_writer, make_folder
 from induce._reporting.setting_labels import Flat, flatten, labels
 from induce._reporting.sweep_results import ERROR, RESULTS
 from induce._training.distributed.place import Place, sharing_machine
-from induce._training.given_trees import tree_files
 from induce._training.resuming.provenance import file_digest
-from induce._training.run import run
-from induce._training.settings import DataSettings, RunSettings
+from induce._training.run import named_treebanks, run, shared_files
+from induce._training.settings import RunSettings
 
 _NO_EFFECT_ON_RESULTS = ("wandb", "checkpoint", "resume")
-_OFF_WHEN_EMPTY = ("labels", "constraints.word_order", "data.trees", "data.borrow")
+_OFF_WHEN_EMPTY = (
+    "labels",
+    "constraints.word_order",
+    "data.trees",
+    "data.borrow",
+    "data.format",
+    "data.columns",
+)
 
 
 @dataclass(frozen=True)
@@ -79,9 +84,7 @@ def name_jobs(planned: Sequence[tuple[list[str], RunSettings]], sweep: Path) -> 
     distinct = {}
     for overrides, settings in planned:
         flat = flatten(settings.model_dump(mode="json"), _NO_EFFECT_ON_RESULTS)
-        identity = json.dumps(
-            [_without_idle_keys(flat), _data_digests(settings.data, digest)], sort_keys=True
-        )
+        identity = json.dumps([_without_idle_keys(flat), _data_digests(settings, digest)], sort_keys=True)
         distinct[hashlib.sha256(identity.encode()).hexdigest()[:12]] = (overrides, settings, flat)
     names = labels([flat for *_, flat in distinct.values()])
     return [
@@ -100,12 +103,12 @@ def _without_idle_keys(flat: Flat) -> Flat:
     return {key: value for key, value in flat.items() if key not in idle}
 
 
-def _data_digests(data: DataSettings, digest: Callable[[Path], str]) -> list[str | None]:
-    files = [data.train, data.dev, data.test]
-    if data.train is None and data.release is not None and not data.is_trees_alone:
-        treebanks = find_treebanks(data.root, data.release, data.treebanks)
-        files = [path for each in treebanks for path in (each.train, each.dev, each.test)]
-    return [digest(path) if path else None for path in (*files, *tree_files(data))]
+def _data_digests(settings: RunSettings, digest: Callable[[Path], str]) -> list[str | None]:
+    files = [
+        path for each in named_treebanks(settings.data) for path in (*each.train_files, each.dev, each.test)
+    ]
+    others = chain.from_iterable(shared_files(settings).values())
+    return [digest(path) if path else None for path in (*(files or [None] * 3), *others)]
 
 
 def _file_digest(path: Path) -> str:

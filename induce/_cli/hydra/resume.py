@@ -4,7 +4,7 @@ import json
 import re
 import shlex
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from omegaconf import OmegaConf
 from induce._configuration.composer import Composer
 from induce._configuration.plan import Plan, choices, make_plan, quote_text_values, settings_of, values_of
 from induce._console import say
+from induce._corpus.collecting import files_of
 from induce._errors import InduceError
 from induce._files import read_json
 from induce._reporting.setting_labels import Flat, flatten
@@ -77,13 +78,20 @@ def saved_settings(folder: Path) -> RunSettings:
         return settings
     paths = {key: getattr(settings.data, key) for key in _PATHS}
     # A project that has moved is resumed from its new folder.
-    found: dict[str, Any] = {
-        key: start / path for key, path in paths.items() if path and (start / path).exists()
-    }
+    found: dict[str, Any] = {key: _from(start, path) for key, path in paths.items() if path}
     for key in ("sources", "trees", "borrow"):
         named = getattr(settings.data, key)
         found[key] = tuple(type(each)(start / each) if (start / each).is_file() else each for each in named)
     return settings.model_copy(update={"data": settings.data.model_copy(update=found)})
+
+
+def _from(start: Path, named: Path | tuple[Path, ...]) -> Any:
+    if isinstance(named, tuple):
+        return tuple(_from(start, path) for path in named)
+    with suppress(InduceError):
+        if files_of(start / named, "")[0].exists():
+            return start / named
+    return named
 
 
 def resumed_settings(

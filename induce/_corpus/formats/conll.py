@@ -1,43 +1,85 @@
 """CoNLL-U and CoNLL-X, with tabs or spaces between the columns."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 
-from induce._corpus.formats.preview import Preview
+from induce._corpus.formats.building import are_ud_features
+from induce._corpus.formats.options import ADVICE_ON_COLUMNS
+from induce._corpus.formats.preview import Preview, Recognized
+from induce._corpus.formats.rows import SPACES, read_rows
 from induce._corpus.formats.sentence_ids import with_names
-from induce._corpus.formats.table import SPACES, read_table
-from induce._corpus.formats.tagged import is_named_tag
-from induce._corpus.sentence import COLUMNS, DEPS, FEATS, ID, MISC, UPOS, Sentence
+from induce._corpus.formats.tables.columns import ANY_ID, is_header, is_named_tag, is_universal, share
+from induce._corpus.sentence import COLUMNS, DEPS, FEATS, FORM, HEAD, ID, LEMMA, MISC, UPOS, XPOS, Sentence
+from induce._corpus.tags import UNIVERSAL_TAGS
 from induce._corpus.text.decoding import Lines
 from induce._errors import InduceError
 
 _WIDTHS = (6, 8, 10)  # CoNLL-X may stop before HEAD, or before PHEAD.
-_ANY_ID = re.compile(r"[0-9]+([-.][0-9]+)?")
-_UD_VALUE = "[A-Z0-9][A-Za-z0-9]*"
-_UD_FEATURE = re.compile(rf"[A-Z][A-Za-z0-9]*(\[[a-z0-9]+\])?={_UD_VALUE}(,{_UD_VALUE})*")
 
 
-def recognize_conll(preview: Preview) -> Iterator[Sentence] | None:
+def recognize_conll(preview: Preview) -> Recognized | None:
     """Goes by most rows of the first sentence, so that a faulty one is blamed and not the others."""
     spaced = 2 * sum("\t" in line.strip() for line in preview.block) < len(preview.block)
     rows = [
         SPACES.split(line.strip(" \t")) if spaced else line.rstrip().split("\t") for line in preview.block
     ]
-    widths = Counter(len(row) for row in rows if len(row) > 2 and _ANY_ID.fullmatch(row[ID].strip()))
-    if not widths or 2 * widths.total() < len(rows):
+    widths = Counter(len(row) for row in rows if len(row) > 2 and ANY_ID.fullmatch(row[ID].strip()))
+    has_header = any(is_header(row) and not ANY_ID.fullmatch(row[ID].strip()) for row in rows[:3])
+    if not widths or has_header or 2 * widths.total() < len(rows):
         return None
     is_regular = len(rows) > 1 and any(widths[width] == len(rows) for width in _WIDTHS)
     if spaced and not is_regular and 2 * sum(map(_has_annotation, rows)) < len(rows):
         return None  # Plain text may begin with a number.
     width = max(widths, key=lambda width: (widths[width], width == len(COLUMNS)))
+    if _is_another_table([row for row in rows if len(row) == width], len(rows)):
+        return None
     if width not in _WIDTHS:
         width = len(COLUMNS)
     lines = with_tabs(preview.lines(), preview.source, width) if spaced else preview.lines()
-    sentences = read_table(lines, preview.source, COLUMNS[:width])
+    sentences = _checked(read_rows(lines, preview.source, COLUMNS[:width]))
     if width == len(COLUMNS) and not any(len(row) == width and row[DEPS].isdigit() for row in rows):
-        return sentences
-    return with_names(map(_from_conll_x, sentences))
+        return Recognized("CoNLL-U", sentences)
+    return Recognized("CoNLL-X", with_names(map(_from_conll_x, sentences)))
+
+
+def _is_another_table(rows: list[list[str]], lines: int) -> bool:
+    """A row with one column too few or too many is more likely damaged CoNLL-U."""
+    width, columns = len(rows[0]), list(zip(*rows, strict=True))
+    if width not in _WIDTHS:
+        return (
+            len(rows) == lines
+            and abs(width - len(COLUMNS)) > 1
+            and any(share(is_named_tag, column) > 0.5 for column in columns)
+        )
+    if width == len(COLUMNS):
+        return False
+    has_early_heads = any(
+        share(str.isdecimal, column) == 1 and "0" in column for column in columns[UPOS:HEAD]
+    )
+    is_numbered_twice = len(rows) > 1 and len(set(columns[ID])) == 1
+    return has_early_heads or is_numbered_twice or (width > HEAD and share(str.isalpha, columns[HEAD]) > 0)
+
+
+def _checked(sentences: Iterator[Sentence]) -> Iterator[Sentence]:
+    """Refuses universal tags that stand in another column than their own."""
+    for sentence in sentences:
+        first = sentence.rows[0]
+        if first[UPOS] not in UNIVERSAL_TAGS and len(sentence) > 1:
+            columns = list(zip(*sentence.rows, strict=True))
+            shares = {
+                place: share(UNIVERSAL_TAGS.__contains__, columns[place]) for place in (FORM, LEMMA, FEATS)
+            }
+            place = max(shares, key=shares.__getitem__)
+            if (
+                shares[place] > 0.75
+                and len(set(columns[place]) - {"_"}) > 1
+                and all(share(is_universal, columns[each]) < 0.5 for each in (UPOS, XPOS))
+            ):
+                raise InduceError(
+                    f"{sentence.location()}: the tags stand in the {COLUMNS[place]} column; move them, or "
+                    f"{ADVICE_ON_COLUMNS}"
+                )
+        yield sentence
 
 
 def _has_annotation(row: list[str]) -> bool:
@@ -65,7 +107,7 @@ def _from_conll_x(sentence: Sentence) -> Sentence:
     for row in sentence.rows:
         row += ["_"] * missing
         moved = {"PHead": row[DEPS], "PDeprel": row[MISC]}
-        if not _are_ud_features(row[FEATS]):
+        if not are_ud_features(row[FEATS]):
             moved["Feats"], row[FEATS] = row[FEATS], "_"
         notes = [f"{name}={field.replace('|', ';')}" for name, field in moved.items() if field.strip("_ ")]
         row[DEPS], row[MISC] = "_", "|".join(notes) or "_"
@@ -74,8 +116,3 @@ def _from_conll_x(sentence: Sentence) -> Sentence:
         for place, line in sentence.other_lines
     ]
     return sentence
-
-
-def _are_ud_features(field: str) -> bool:
-    features = field.split("|")
-    return all(map(_UD_FEATURE.fullmatch, features)) and features == sorted(features, key=str.lower)

@@ -1,30 +1,62 @@
-"""Plain text: a tokenized sentence on each line, and no tags."""
+"""Plain text: a tokenized sentence on each line, and no tags.
+
+Any text could pass, so it is watched throughout.
+"""
 
 import re
-from collections.abc import Iterator
+from collections import Counter
 
-from induce._corpus.formats.preview import Preview
-from induce._corpus.formats.table import read_table
-from induce._corpus.formats.tagged import has_slashed_tags, read_slashes, sentences_of, tokens_of
-from induce._corpus.sentence import COLUMNS, Sentence
+from induce._corpus.formats.preview import Preview, Recognized
+from induce._corpus.formats.rows import read_rows
+from induce._corpus.formats.tables.columns import is_named_tag
+from induce._corpus.formats.tagged import has_slashed_tags, joiner_in, read_tagged, sentences_of, tokens_of
+from induce._corpus.sentence import COLUMNS
+from induce._corpus.tags import UNIVERSAL_TAGS
 from induce._corpus.text.decoding import Lines
 from induce._errors import InduceError
 
 # Any other line that begins with # is a sentence, as one with a hashtag or a number sign is.
 _COMMENT = re.compile(r"\s*#\s*([\w.]+\s*=|new(doc|par)( id\s*=|\s*$))")
+_ELSE = "If it is plain text, say so with --format text or data.format=text"
+_PREAMBLE = "if text stands above it, remove that"
+_ONE_WORD, _UNSEGMENTED = "one word", "unsegmented"
+_SHAPES = {
+    "markup": re.compile(r"\s*<[/?!]?[A-Za-z][^<>]*>.*|.*</[\w:]+>\s*"),
+    "JSON": re.compile(r"""\s*([\[{]\s*[\[{"'].*|"[^"]*"\s*:.*|"[^"]*",|[\[\]{},]+)\s*"""),
+    "brackets": re.compile(r"\s*(\(\s*)*\([A-Z][^\s()]*\s.*\)\s*"),
+    "lines that start with a \\marker": re.compile(r"\\\w+\b.*"),
+    "rows of a table": re.compile(
+        r"""([^,;|]*\S)?[,;|]"?[A-Za-z$.]{1,8}"?([,;|]\S.*)?|"?[\w.-]*\d"?[,;|]\S.*|\|.*\|"""
+    ),
+    _UNSEGMENTED: re.compile(r"\S*[\u0e00-\u0fff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]{4}\S*"),
+}
+_REMEDIES = {
+    _ONE_WORD: "each line has one word and no tag; put a sentence on each line, or add a column of tags",
+    _UNSEGMENTED: "the text has no spaces between its words; segment it first",
+}
+_LONGEST_RUN, _LONGEST_RUN_OF_WORDS = 5, 200
+_FEW_LINES = 3
 
 
-def recognize_plain(preview: Preview) -> Iterator[Sentence] | None:
-    """Any text would pass, so one with traces of another format goes to that reader, which says its fault."""
-    if not preview.first:
-        return None
-    if any(map(_is_a_row, preview.opening)):
-        return read_table(preview.lines(), preview.source, COLUMNS)
-    if any("\t" in line.strip() for line in preview.opening):
-        return None
-    if has_slashed_tags(preview.opening):
-        return read_slashes(preview)
-    return sentences_of(_rows(preview.lines(), preview.source), preview.source, on_one_line=True)
+def recognize_plain(preview: Preview, is_forced: bool = False) -> Recognized | None:
+    """One with traces of another format goes to that reader, which says its fault."""
+    if not is_forced:
+        if not preview.first:
+            return None
+        if any(map(_is_a_row, preview.opening)):
+            return Recognized("CoNLL-U", read_rows(preview.lines(), preview.source, COLUMNS))
+        if any("\t" in line.strip() for line in preview.opening):
+            return None
+        kinds = [
+            (number, _kind_of(line))
+            for number, line in preview.sample
+            if line.strip() and not _COMMENT.match(line)
+        ]
+        if has_slashed_tags(preview.opening) and not any(kind == "markup" for _, kind in kinds):
+            return read_tagged(preview, preview.opening, "/")
+        _check_opening(kinds, preview.source)
+    lines = preview.lines() if is_forced else _watched(preview.lines(), preview.source)
+    return Recognized("plain text", sentences_of(_rows(lines), preview.source))
 
 
 def _is_a_row(line: str) -> bool:
@@ -32,13 +64,74 @@ def _is_a_row(line: str) -> bool:
     return line.strip().count("\t") > 1 or (tokens[0].isdigit() and tokens.count("_") > 1)
 
 
-def _rows(lines: Lines, source: str) -> Lines:
+def _kind_of(line: str) -> str | None:
+    """What a line looks like, if not like a sentence."""
+    tokens = line.split()
+    if (
+        any(field in UNIVERSAL_TAGS and len(field) > 1 for field in re.split(r'[\s,;"]+', line))
+        and len(tokens) < 5
+    ):
+        return "words with their tags"
+    for name, shape in _SHAPES.items():
+        if len(line) < 5000 and shape.fullmatch(line.strip()):
+            return name
+    if joiner := joiner_in(line):
+        return f"word{joiner}TAG"
+    if (
+        1 < len(tokens) <= 4
+        and not line.isupper()
+        and any(len(tag) > 1 and is_named_tag(tag) for tag in tokens[1:])
+    ):
+        return "words with their tags"
+    if (
+        len(tokens) > 3
+        and sum(len(tag) > 1 and is_named_tag(tag) for tag in tokens[1::2]) > len(tokens) / 3
+        and not any(map(is_named_tag, tokens[2::2]))
+    ):
+        return "words with their tags"
+    return _ONE_WORD if len(tokens) == 1 else None
+
+
+def _check_opening(kinds: list[tuple[int, str | None]], source: str) -> None:
+    counts = Counter(kind for _, kind in kinds)
+    for kind, count in counts.most_common():
+        if kind == _ONE_WORD:  # A transcript of speech has many such lines, but not only those.
+            count = count * (count + counts[_UNSEGMENTED] > 0.9 * len(kinds) and count > _LONGEST_RUN)
+        if (
+            kind
+            and 2 * count > len(kinds)
+            and (count >= _FEW_LINES or kind in ("markup", "JSON", "brackets"))
+        ):
+            raise _refusal(source, next(number for number, its in kinds if its == kind), kind)
+
+
+def _watched(lines: Lines, source: str) -> Lines:
+    kind, start, run = None, 0, 0
+    for number, line in lines:
+        if line.strip() and not _COMMENT.match(line):
+            if "\t" in line.strip():
+                raise InduceError(
+                    f"{source}, line {number}: expected plain text, with spaces and no tabs; {_PREAMBLE}"
+                )
+            if (its := _kind_of(line)) != kind:
+                kind, start, run = its, number, 0
+            run += 1
+            if kind and run >= (_LONGEST_RUN_OF_WORDS if kind in _REMEDIES else _LONGEST_RUN):
+                raise _refusal(source, start, kind)
+        yield number, line
+
+
+def _refusal(source: str, number: int, kind: str) -> InduceError:
+    remedy = _PREAMBLE if number > 1 else "convert it to CoNLL-U or a table of words and tags"
+    cause = _REMEDIES.get(kind, f"this looks like {kind}, which cannot be read here; {remedy}")
+    return InduceError(f"{source}, line {number}: {cause}. {_ELSE}")
+
+
+def _rows(lines: Lines) -> Lines:
     for number, line in lines:
         if _COMMENT.match(line):
             yield number, line
-        elif "\t" in line.strip():
-            raise InduceError(f"{source}, line {number}: expected plain text, with spaces and no tabs")
         elif line.strip():
             for count, token in enumerate(line.split(), 1):
-                yield number, f"{count}\t{token}\t_"
+                yield number, f"{count}\t{token}\t_\t_\t_\t_\t_\t_\t_\t_"
             yield number, ""

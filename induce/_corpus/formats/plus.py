@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 
 from induce._corpus.formats.conll import with_tabs
-from induce._corpus.formats.preview import Preview
-from induce._corpus.formats.table import DECLARATION, RANGE_OR_EMPTY_NODE, read_table, with_ids
+from induce._corpus.formats.preview import Preview, Recognized
+from induce._corpus.formats.rows import DECLARATION, RANGE_OR_EMPTY_NODE, read_rows, with_ids
 from induce._corpus.sentence import COLUMNS, Sentence
 from induce._errors import InduceError
 
 
-def recognize_plus(preview: Preview) -> Iterator[Sentence] | None:
+def recognize_plus(preview: Preview) -> Recognized | None:
     for comment in preview.comments:
         if found := DECLARATION.match(comment.strip()):
-            return _read(preview, found[1].split())
+            return Recognized("CoNLL-U Plus", _read(preview, found[1].split()))
     return None
 
 
@@ -44,7 +44,7 @@ def _read(preview: Preview, declared: list[str]) -> Iterator[Sentence]:
         is_row = len(fields) == len(columns) and RANGE_OR_EMPTY_NODE.fullmatch(fields[place_in_file["ID"]])
         return line + "\t_" * len(added) if is_row else line
 
-    for sentence in read_table(lines, source, columns, declared):
+    for sentence in read_rows(lines, source, columns, declared):
         sentence.rows = [["_" if place is None else row[place] for place in places] for row in sentence.rows]
         sentence.other_lines = [(place, as_written(line)) for place, line in sentence.other_lines]
         sentence.closing_comments = tuple(map(as_written, sentence.closing_comments))

@@ -3,11 +3,18 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain, islice
+from typing import NamedTuple
 
+from induce._corpus.sentence import Sentence
 from induce._corpus.text import limits
 from induce._corpus.text.decoding import Lines
 
-_OPENING_LINES = 20
+_OPENING_LINES, _SAMPLE_LINES = 20, 300
+
+
+class Recognized(NamedTuple):
+    format: str  # In words.
+    sentences: Iterator[Sentence]
 
 
 class Preview:
@@ -43,6 +50,13 @@ class Preview:
         """A few lines from `first` on, without the blank ones and those that begin with #. For doubts."""
         lines = chain([self.first], self._after_first())
         return list(islice((line for line in lines if line.lstrip()[:1] not in ("", "#")), _OPENING_LINES))
+
+    @cached_property
+    def sample(self) -> list[tuple[int, str]]:
+        """More lines, from the very first, with their numbers."""
+        for _ in islice(self._ahead, max(_SAMPLE_LINES - len(self._seen), 0)):
+            pass
+        return self._seen[: _SAMPLE_LINES + len(self.comments)]
 
     def lines(self) -> Lines:
         """The whole input, but for repeated blank lines at its start."""

@@ -1,36 +1,65 @@
-"""Words with one tag each, which goes in UPOS: `word/TAG` lines, and two columns."""
+"""A sentence on each line, with each word joined to its tag: `word/TAG`, `word_TAG` and the like."""
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache
 
-from induce._corpus.formats.preview import Preview
+from induce._corpus.formats.building import row_of
+from induce._corpus.formats.preview import Preview, Recognized
+from induce._corpus.formats.rows import SPACES, read_rows
 from induce._corpus.formats.sentence_ids import with_names
-from induce._corpus.formats.table import SPACES, read_table, with_ids
-from induce._corpus.sentence import Sentence
+from induce._corpus.formats.tables.columns import by_content, check_words_and_tags, is_named_tag, share
+from induce._corpus.sentence import COLUMNS, Sentence
 from induce._corpus.tags import UNIVERSAL_TAGS
 from induce._corpus.text.decoding import Lines
 from induce._errors import InduceError
 
-_WORD_AND_TAG = re.compile(r"(.+)/([^/]+|/)")  # The last slash divides them.
-_UPPER_CASE_TAG = re.compile(r"[!-`{-~]+")  # ASCII, but for a to z.
+JOINERS = "/_|\\#^+=:@~¦"
+_PAIR = ("FORM", "UPOS")
+_OTHER_SPACES = re.compile(r"([^\S \t]+)")
+_NEARLY_ALL = 0.9
 
 
-def looks_like_tag(field: str) -> bool:
-    """For where nothing else tells a tag from a word."""
-    return field.upper() in UNIVERSAL_TAGS or (bool(_UPPER_CASE_TAG.fullmatch(field)) and not field.isdigit())
-
-
-def is_named_tag(field: str) -> bool:
-    """Unlike the tags of punctuation, which plain text has too."""
-    return looks_like_tag(field) and any(map(str.isalpha, field))
-
-
-def recognize_slashes(preview: Preview) -> Iterator[Sentence] | None:
-    if not any(map(_is_slashed, [preview.first] if preview.first else preview.comments)):
+def recognize_tagged(
+    preview: Preview, columns: Sequence[str] | None = None, is_forced: bool = False
+) -> Recognized | None:
+    if _is_plainly_tagged(preview.first):  # Then a pipe need not give more lines first.
+        lines = [preview.first]
+    elif is_forced or _has_slashed_start(preview) or _joiner_of(preview):
+        lines = preview.opening or preview.comments
+    else:
         return None
-    # Plain text may begin with a date, an address or and/or.
-    doubtful = preview.first and sum(map(is_named_tag, _after_slashes(preview.first))) < 2
-    return None if doubtful and not has_slashed_tags(preview.opening) else read_slashes(preview)
+    # In `dog|_|NOUN`, both would do.
+    joiner = max(
+        JOINERS,
+        key=lambda each: (
+            _share_joined(lines, each) > 0.5,
+            share(str.isalnum, _tags(" ".join(lines), each)) > 0.5,
+            _share_joined(lines, each),
+        ),
+    )
+    return read_tagged(preview, lines, joiner, columns)
+
+
+def read_tagged(
+    preview: Preview, lines: list[str], joiner: str, columns: Sequence[str] | None = None
+) -> Recognized:
+    """The columns are judged by `lines`."""
+    if columns is None:
+        tokens = [token for line in lines if not _is_comment(line, joiner) for token in _tokens(line, joiner)]
+        columns = _columns(tokens, joiner, f"{preview.source}, line {preview.number}")
+    name = f"word{joiner}TAG" if tuple(columns) == _PAIR else joiner.join(columns)
+    return Recognized(
+        name, sentences_of(_rows(preview.lines(), preview.source, joiner, columns), preview.source)
+    )
+
+
+def sentences_of(lines: Lines, source: str) -> Iterator[Sentence]:
+    """From rows of CoNLL-U that all came from one line."""
+    for sentence in with_names(read_rows(lines, source, COLUMNS)):
+        sentence.on_one_line = True
+        yield sentence
 
 
 def has_slashed_tags(lines: list[str]) -> bool:
@@ -39,111 +68,123 @@ def has_slashed_tags(lines: list[str]) -> bool:
     return (
         _is_slashed(text)
         or 2 * sum(_is_slashed(line) and len(tokens_of(line)) > 1 for line in lines) >= len(lines)
-        or any(len(tag) > 1 and tag in UNIVERSAL_TAGS for tag in _after_slashes(text))
+        or any(len(tag) > 1 and tag in UNIVERSAL_TAGS for tag in _tags(text, "/"))
     )
 
 
-def read_slashes(preview: Preview) -> Iterator[Sentence]:
-    return sentences_of(_rows_of_slashes(preview.lines(), preview.source), preview.source, on_one_line=True)
-
-
-def recognize_pairs(preview: Preview) -> Iterator[Sentence] | None:
-    block = preview.block or [line for line in preview.comments if not _is_comment_among_pairs(line)]
-    pairs = [fields for fields in map(_pair, block) if len(fields) == 2]
-    if not pairs or 2 * len(pairs) < len(block):
+def joiner_in(line: str) -> str | None:
+    """What joins nearly every token of a line of several to a tag, if anything does."""
+    if len(tokens := line.split()) < 2:
         return None
-    numbered = all(word == str(number) for number, (word, _) in enumerate(pairs, 1))
-    # Without tabs these may be lines of plain text, and with numbers they may be IDs and words.
-    doubtful = numbered or "\t" not in block[0].strip()
-    if doubtful and 2 * sum(looks_like_tag(tag) for _, tag in pairs) <= len(pairs):
-        return None
-    if "\t" not in block[0].strip() and _are_short_sentences(pairs, preview):
-        return None
-    _check_pairs(pairs, f"{preview.source}, line {preview.number or 1}")
-    lines = with_ids(_rows_of_pairs(preview.lines(), preview.source), lambda line: "\t" not in line)
-    return sentences_of(lines, preview.source, on_one_line=False)
-
-
-def _are_short_sentences(pairs: list[list[str]], preview: Preview) -> bool:
-    """Such as `Thanks !`, or a heading such as `Chapter IV`."""
-    if sum(is_named_tag(tag) for _, tag in pairs) > 1 or not preview.first:
-        return False
-    tagged = [fields for fields in map(_pair, preview.opening) if len(fields) == 2]
-    return 2 * len(tagged) <= len(preview.opening) or not any(is_named_tag(tag) for _, tag in tagged)
-
-
-def _check_pairs(pairs: list[list[str]], location: str) -> None:
-    """Two slips of a spreadsheet that would otherwise pass for a strange tag set."""
-    swapped = sum(word in UNIVERSAL_TAGS and not looks_like_tag(tag) for word, tag in pairs)
-    if swapped > max(1, len(pairs) / 2):
-        raise InduceError(f"{location}: the tags come before the words; swap the two columns")
-    if all(len(tag) > 2 and tag[0] == tag[-1] == '"' for _, tag in pairs):
-        raise InduceError(f"{location}: the tags are in quotes; save the file without quoting")
-
-
-def sentences_of(lines: Lines, source: str, on_one_line: bool) -> Iterator[Sentence]:
-    """From rows of an ID, a word and its tag."""
-    return with_names(_sentences(lines, source, on_one_line))
-
-
-def _sentences(lines: Lines, source: str, on_one_line: bool) -> Iterator[Sentence]:
-    for sentence in read_table(lines, source, ("ID", "FORM", "UPOS")):
-        sentence.rows = [[number, form, "_", tag, *"______"] for number, form, tag in sentence.rows]
-        sentence.on_one_line = on_one_line
-        yield sentence
+    return next(
+        (each for each in JOINERS if each in tokens[-1] and _share_joined([line], each) >= _NEARLY_ALL), None
+    )
 
 
 def tokens_of(line: str) -> list[str]:
     return SPACES.split(line.strip(" \t"))
 
 
-def _after_slashes(line: str) -> list[str]:
-    return [found[2] for token in tokens_of(line) if (found := _WORD_AND_TAG.fullmatch(token))]
+def _has_slashed_start(preview: Preview) -> bool:
+    if not any(map(_is_slashed, [preview.first] if preview.first else preview.comments)):
+        return False
+    # Plain text may begin with a date, an address or and/or.
+    doubtful = preview.first and sum(map(is_named_tag, _tags(preview.first, "/"))) < 2
+    return not doubtful or has_slashed_tags(preview.opening)
 
 
-def _is_comment_among_slashes(line: str) -> bool:
+def _is_plainly_tagged(line: str) -> bool:
+    joiner = joiner_in(line)
+    is_paired = joiner and all(token.count(joiner) == 1 for token in line.split())
+    return bool(joiner and is_paired and sum(tag in UNIVERSAL_TAGS for tag in _tags(line, joiner)) > 1)
+
+
+def _joiner_of(preview: Preview) -> str | None:
+    """Vietnamese joins syllables with _, but never in nearly every token."""
+    for joiner in JOINERS[1:]:
+        if (
+            _share_joined([preview.first], joiner) > 0.5
+            and (joined := _share_joined(preview.opening, joiner)) > 0.5
+        ):
+            tags = [tag for line in preview.opening for tag in _tags(line, joiner)]
+            if any("," in tag[1:-1] or ";" in tag[1:-1] for tag in tags[:1]):
+                continue  # A header such as doc_id,token.
+            if (len(tags) > 1 and share(is_named_tag, tags) > 0.5) or (
+                len(tags) > max(len(preview.opening), 3) and joined >= _NEARLY_ALL
+            ):
+                return joiner
+    return None
+
+
+def _columns(tokens: list[str], joiner: str, location: str) -> Sequence[str]:
+    counts = Counter(token.count(joiner) for token in tokens)
+    usual = max(counts, key=counts.__getitem__, default=1)
+    if usual > 1 and len(tokens) > 3 and counts[usual] >= 0.8 * len(tokens):
+        return by_content([token.split(joiner) for token in tokens if token.count(joiner) == usual], location)
+    pairs = [found.groups() for token in tokens if (found := _pattern(joiner).fullmatch(token))]
+    check_words_and_tags([form for form, _ in pairs], [tag for _, tag in pairs], location)
+    return _PAIR
+
+
+@cache
+def _pattern(joiner: str, fields: int = 2) -> re.Pattern[str]:
+    """The last joiners divide."""
+    joiner = re.escape(joiner)
+    return re.compile("(.+)" + f"{joiner}([^{joiner}]+|{joiner})" * (fields - 1))
+
+
+def _tokens(line: str, joiner: str) -> list[str]:
+    """Another kind of space divides tokens after a tag, and is otherwise part of a word, as in 10 000."""
+    if line.isascii() or not _OTHER_SPACES.search(line):
+        return tokens_of(line)
+    tokens = []
+    for token in tokens_of(line):
+        start, *rest = _OTHER_SPACES.split(token)
+        for space, piece in zip(rest[::2], rest[1::2], strict=True):
+            if not start or ((found := _pattern(joiner).fullmatch(start)) and not found[2].isdigit()):
+                tokens.append(start)
+                start = piece
+            else:
+                start += space + piece
+        tokens.append(start)
+    return list(filter(None, tokens))
+
+
+def _tags(line: str, joiner: str) -> list[str]:
+    return [found[2] for token in _tokens(line, joiner) if (found := _pattern(joiner).fullmatch(token))]
+
+
+def _share_joined(lines: list[str], joiner: str) -> float:
+    return sum(len(_tags(line, joiner)) for line in lines) / max(
+        sum(len(_tokens(line, joiner)) for line in lines), 1
+    )
+
+
+def _is_comment(line: str, joiner: str) -> bool:
     """`#/SYM` starts a sentence, and `# and/or` a comment."""
-    return line.lstrip().startswith("#") and not _WORD_AND_TAG.fullmatch(tokens_of(line)[0])
+    return line.lstrip().startswith("#") and not _pattern(joiner).fullmatch(tokens_of(line)[0])
 
 
 def _is_slashed(line: str) -> bool:
-    tagged = [bool(_WORD_AND_TAG.fullmatch(token)) for token in tokens_of(line)]
-    return 2 * sum(tagged) > len(tagged) and not _is_comment_among_slashes(line)
+    return _share_joined([line], "/") > 0.5 and not _is_comment(line, "/")
 
 
-def _rows_of_slashes(lines: Lines, source: str) -> Lines:
+def _rows(lines: Lines, source: str, joiner: str, columns: Sequence[str]) -> Lines:
+    pattern, is_pair = _pattern(joiner, len(columns)), tuple(columns) == _PAIR
     for number, line in lines:
-        if _is_comment_among_slashes(line):
+        if _is_comment(line, joiner):
             yield number, line
         elif line.strip():
-            for count, token in enumerate(tokens_of(line), 1):
-                if not (found := _WORD_AND_TAG.fullmatch(token)):
-                    raise InduceError(f"{source}, line {number}: expected word/TAG, found {token[:40]!r}")
-                yield number, f"{count}\t{found[1]}\t{found[2]}"
+            for count, token in enumerate(_tokens(line, joiner), 1):
+                if not (found := pattern.fullmatch(token)):
+                    raise InduceError(
+                        f"{source}, line {number}: expected word{joiner}TAG, found {token[:40]!r}"
+                    )
+                if is_pair:
+                    yield number, f"{count}\t{found[1]}\t_\t{found[2]}\t_\t_\t_\t_\t_\t_"
+                else:
+                    yield (
+                        number,
+                        "\t".join(row_of([*zip(columns, found.groups(), strict=True), ("ID", str(count))])),
+                    )
             yield number, ""
-
-
-def _pair(line: str) -> list[str]:
-    line = line.strip(" \t")
-    return [field.strip(" ") for field in line.split("\t") if field] if "\t" in line else tokens_of(line)
-
-
-def _is_comment_among_pairs(line: str) -> bool:
-    """`#`, or a hashtag, is a word if a tag follows it."""
-    fields = _pair(line)
-    if not fields[0].startswith("#"):
-        return False
-    return len(fields) != 2 or " " in fields[0] or not ("\t" in line.strip() or looks_like_tag(fields[1]))
-
-
-def _rows_of_pairs(lines: Lines, source: str) -> Lines:
-    """Words come out with a tab, and comments without."""
-    for number, line in lines:
-        if not line.strip() or _is_comment_among_pairs(line):
-            yield number, line.replace("\t", " ").strip()
-        elif len(fields := _pair(line)) == 2:
-            yield number, "\t".join(fields)
-        else:
-            raise InduceError(
-                f"{source}, line {number}: expected 2 columns, a word and its tag, found {len(fields)}"
-            )

@@ -143,7 +143,7 @@ def write_demo(folder: Path) -> Treebank:
         with atomic_writer(path) as output:
             for number in range(1, _SENTENCES[split] + 1):
                 output.write(f"# sent_id = {_NAME}-{split}-{number}\n{next(sentences)}\n")
-    return Treebank(_NAME, **paths)
+    return Treebank(_NAME, paths["train"], paths["dev"], paths["test"])
 
 
 def _distinct_sentences() -> Iterator[str]:

@@ -23,6 +23,11 @@ class Treebank:
     train: Path
     dev: Path | None
     test: Path | None
+    parts: tuple[Path, ...] = ()  # The training files, where `train` only names them.
+
+    @property
+    def train_files(self) -> tuple[Path, ...]:
+        return self.parts or (self.train,)
 
 
 def find_treebanks(root: Path | None, release: str, names: str | Sequence[str]) -> list[Treebank]:

@@ -21,7 +21,7 @@ from induce._settings import Settings, restored
 
 Guide = HeadGrammar | Ensemble
 # Training fits its own trees better than new ones, so unsoftened scores would be too sure.
-_SOFTENING = 0.58
+_SOFTENING = 0.64
 
 
 class Description(Settings):

@@ -77,9 +77,12 @@ class Ensemble:
 
 
 def restore(saved: Saved) -> Ensemble:
+    listed = saved.description["members"]
+    if not (isinstance(listed, list) and all(isinstance(each, dict) for each in listed)):
+        raise ValueError("its members are not a list of descriptions")
     members = tuple(
         restore_grammar(description["family"], Saved(description, part_of(saved.arrays, index)))
-        for index, description in enumerate(saved.description["members"])
+        for index, description in enumerate(listed)
     )
     if len({member.tag_names for member in members}) != 1:
         raise ValueError("it needs members, all with the same tags")

@@ -13,6 +13,9 @@ from induce._models.grammars.vocabulary import Vocabulary
 class ModelSettings(GrammarSettings):
     name: Literal["extended_valence"] = "extended_valence"
 
+    def states(self, tags: int) -> int:
+        return 2
+
     def successors(self, vocabulary: Vocabulary) -> np.ndarray:
         return np.ones((2, len(vocabulary.symbol_tags)), np.int64)
 

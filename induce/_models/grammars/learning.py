@@ -12,6 +12,7 @@ from induce._chart.engines import Engine
 from induce._chart.grammar import Constrained, Grammar
 from induce._console import progress, warn
 from induce._errors import InduceError
+from induce._models.capacity import check_capacity
 from induce._models.grammars.likelihood import Likelihood, Parameterization
 from induce._models.grammars.model import HeadGrammar, with_states
 from induce._models.grammars.vocabulary import Vocabulary
@@ -25,6 +26,7 @@ from induce._settings import Natural, NonNegative, Settings
 _RANDOM_SPREAD = 0.1
 _FIT_ITERATIONS = 100
 _DMV_L2 = 10
+_BYTES_FOR_A_CELL = 500  # Its features, their gradients, and the history of L-BFGS.
 
 
 class GrammarSettings(Settings):
@@ -36,6 +38,10 @@ class GrammarSettings(Settings):
     l2: NonNegative = 10
     words: Natural = 0
     feats: tuple[str, ...] = ()
+
+    def states(self, tags: int) -> int:
+        """Those on which the choice of a dependent depends."""
+        return 1
 
     def successors(self, vocabulary: Vocabulary) -> np.ndarray | None:
         """[state, symbol] where each dependent takes a head's automaton. None is the DMV's."""
@@ -52,8 +58,10 @@ class GrammarSettings(Settings):
 class GrammarLearner:
     def __init__(self, settings: GrammarSettings, task: Task) -> None:
         self._family, self._task, self.iterations = settings.name, task, task.optimizer.iterations
-        self._prior = Prior.of(task.constraints, task.corpus, task.data.text)
         self._vocabulary = Vocabulary.of(task.corpus, settings.words, settings.feats)
+        tags, symbols = len(self._vocabulary.tags), len(self._vocabulary.symbol_tags)
+        check_capacity(settings.name, symbols, settings.states(tags), _BYTES_FOR_A_CELL)
+        self._prior = Prior.of(task.constraints, task.corpus, task.data.text)
         self._successors = settings.successors(self._vocabulary)
         data = replace(self._prior.apply(task.corpus), corpus=self._vocabulary.encode(task.corpus))
         data = replace(_with_trees(data, task), successors=self._successors)

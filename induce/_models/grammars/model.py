@@ -10,8 +10,9 @@ import numpy as np
 from induce._chart.decoding import highest_scoring_heads
 from induce._chart.engines import Engine
 from induce._chart.grammar import Constrained, Grammar
-from induce._corpus.corpus import Corpus, given_heads
+from induce._corpus.corpus import NO_TREE, Corpus, given_heads
 from induce._corpus.words import Words
+from induce._errors import InduceError
 from induce._models.grammars.sampling import sample_tree
 from induce._models.grammars.vocabulary import Vocabulary
 from induce._models.protocol import Decoder, Posterior, Sample, Saved
@@ -42,12 +43,10 @@ class HeadGrammar:
 
     def parse(self, sentences: Sequence[Words], decoder: Decoder, engine: Engine) -> list[list[int]]:
         corpus = Corpus.from_words(sentences, self.tag_names, self.needs_details)
-        chart = engine.chart(self._for_chart(self.weigh(corpus).keeping(given_heads(sentences))))
+        data = self.weigh(corpus).keeping(given_heads(sentences))
         if decoder == "viterbi":
-            return corpus.as_trees(chart.best_heads(self._weighed_grammar))
-        return corpus.as_trees(
-            highest_scoring_heads(corpus, chart.marginals(self._weighed_grammar)[1], engine)
-        )
+            return corpus.as_trees(engine.chart(self._for_chart(data)).best_heads(self._weighed_grammar))
+        return corpus.as_trees(highest_scoring_heads(corpus, self.marginals(data, engine), engine))
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
         """The log-probability is the grammar's alone, since the prior's weights are not normalized."""
@@ -69,7 +68,11 @@ class HeadGrammar:
 
     def marginals(self, data: Constrained, engine: Engine) -> np.ndarray:
         """[arcs] for sentences that `weigh` has weighed."""
-        return engine.chart(self._for_chart(data)).marginals(self._weighed_grammar)[1]
+        totals, arcs = engine.chart(self._for_chart(data)).marginals(self._weighed_grammar)
+        # Each word has one head, unless the weights are too large for float64 to add.
+        if not (np.isfinite(totals).all() and abs(arcs.sum() / len(data.roles) - 1) < 0.01):
+            raise InduceError(NO_TREE)
+        return arcs
 
     def unweighed(self, corpus: Corpus, engine: Engine) -> tuple[np.ndarray, np.ndarray]:
         """Log-probabilities [sentences] and marginals [arcs], by the grammar alone."""

@@ -16,6 +16,9 @@ class ModelSettings(GrammarSettings):
     name: Literal["neural"] = "neural"
     dimensions: Count = 32
 
+    def states(self, tags: int) -> int:
+        return tags + 1
+
     def successors(self, vocabulary: Vocabulary) -> np.ndarray:
         return vocabulary.sibling_successors()
 

@@ -13,6 +13,9 @@ from induce._models.grammars.vocabulary import Vocabulary
 class ModelSettings(GrammarSettings):
     name: Literal["sibling"] = "sibling"
 
+    def states(self, tags: int) -> int:
+        return tags + 1
+
     def successors(self, vocabulary: Vocabulary) -> np.ndarray:
         return vocabulary.sibling_successors()
 

@@ -10,6 +10,7 @@ from induce._console import progress, warn
 from induce._corpus.corpus import Corpus, read_corpus
 from induce._corpus.formats.reading import read_sentences
 from induce._errors import InduceError
+from induce._models.capacity import check_capacity
 from induce._models.reducibility.chains import NO_ARCS, empty_trees, generator, plant, sweep
 from induce._models.reducibility.model import Description, SampledGrammar, no_counts
 from induce._models.reducibility.moves import Counts
@@ -18,12 +19,15 @@ from induce._models.task import Task, TrainingData
 from induce._optimizers.protocol import Arrays
 from induce._priors.reducibility import Scores
 
+_BYTES_FOR_A_CELL = 40
+
 
 class SamplingLearner:
     def __init__(self, settings: ReducibilitySettings, task: Task) -> None:
         if not task.constraints.are_off:
             warn("constraints have no effect on the reducibility sampler")
         corpus, self._seed, self.iterations = task.corpus, task.seed, settings.iterations
+        check_capacity(settings.name, len(corpus.tag_names), 1, _BYTES_FOR_A_CELL)
         scores = _scores(settings, task) if settings.reducibility else None
         self._counts, self._trees = no_counts(len(corpus.tag_names)), empty_trees(len(corpus.tags))
         self._model = SampledGrammar(_describe(settings, task), scores, self._counts)
@@ -89,5 +93,7 @@ def _scores(settings: ReducibilitySettings, task: Task) -> Scores:
 
 def _evidence(settings: ReducibilitySettings, data: TrainingData) -> Corpus:
     if settings.corpus is not None:
-        return read_corpus(read_sentences(settings.corpus.expanduser(), data.encoding), data.tagging, None)
+        return read_corpus(
+            read_sentences(settings.corpus.expanduser(), data.reading.for_other_files()), data.tagging, None
+        )
     return data.text

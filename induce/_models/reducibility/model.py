@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import Field
 
 from induce._chart.decoding import highest_scoring_heads
 from induce._chart.engines import Engine
@@ -16,16 +17,19 @@ from induce._models.reducibility.chains import collect_arcs
 from induce._models.reducibility.moves import FERTILITIES, Counts, Factors
 from induce._models.reducibility.settings import ReducibilitySettings
 from induce._priors.reducibility import LONGEST, Evidence, Scores
-from induce._settings import Count, Natural, Settings
+from induce._settings import Count, Natural, Settings, restored
 
+_MOST_TOKENS = 10**12
 _NEVER_SAMPLED = 1e-9  # In place of a share of 0, whose logarithm is not finite.
 
 
 class Description(Settings):
     settings: ReducibilitySettings
     seed: Natural
-    tags: dict[str, Natural]  # With their tokens in training.
-    forms: dict[str, Count]  # Likewise, for those that occur twice or more.
+    tags: dict[str, Annotated[Natural, Field(le=_MOST_TOKENS)]]  # With their tokens in training.
+    forms: dict[
+        str, Annotated[Count, Field(le=_MOST_TOKENS)]
+    ]  # Likewise, for those that occur twice or more.
 
 
 class _ScoresDescription(Settings):
@@ -102,17 +106,13 @@ def no_counts(tags: int) -> Counts:
 
 def restore(saved: Saved) -> SampledGrammar:
     values, arrays, scores = dict(saved.description), saved.arrays, None
-    try:
-        if "scores" in values:
-            about = _ScoresDescription.model_validate(values.pop("scores"))
-            tables = (arrays["keys"], arrays["occurrences"], arrays["values"])
-            if {table.shape for table in tables} != {(max(tables[0].size, 1),)} or not (tables[2] > 0).all():
-                raise ValueError("its scores are not one positive number for each n-gram")
-            scores = Scores(about.tag_names, about.evidence, about.reducible_words, *tables)
-        description = Description.model_validate(values | {"tags": dict(values["tags"])})
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise ValueError(f"its {'.'.join(map(str, fault['loc']))} is wrong: {fault['msg']}") from error
+    if "scores" in values:
+        about = restored(_ScoresDescription, values.pop("scores"), "scores")
+        tables = (arrays["keys"], arrays["occurrences"], arrays["values"])
+        if {table.shape for table in tables} != {(max(tables[0].size, 1),)} or not (tables[2] > 0).all():
+            raise ValueError("its scores are not one positive number for each n-gram")
+        scores = Scores(about.tag_names, about.evidence, about.reducible_words, *tables)
+    description = restored(Description, values | {"tags": dict(values["tags"])})
     counts = Counts(*(arrays[name].astype(float) for name in Counts._fields))
     # The kernels trust every index and weight that they are given.
     for table, empty in zip(counts, no_counts(len(description.tags)), strict=True):

@@ -54,13 +54,15 @@ class HeadAutomata:
 
     def _marginals(self, corpus: Corpus, engine: Engine) -> tuple[np.ndarray, np.ndarray]:
         """Negative weights can take a marginal out of [0, 1], so they are clipped."""
-        if engine.name == "torch":
+        if engine.name != "fused":
             self._warn_once("a spectral model computes its marginals on the CPU, whatever the engine")
-        threads = getattr(engine, "threads", 1)
-        totals, arcs = signed_marginals(corpus, self.automata, self.root, threads)
+        threads, megabytes = getattr(engine, "threads", 1), getattr(engine, "megabytes", 1024)
+        totals, arcs = signed_marginals(corpus, self.automata, self.root, threads, megabytes)
         if (failed := ~np.isfinite(totals)).any():
             cells = np.repeat(failed, corpus.lengths**2)
-            arcs[cells] = signed_marginals(corpus.select(failed), self.backoff, self.root, threads)[1]
+            arcs[cells] = signed_marginals(
+                corpus.select(failed), self.backoff, self.root, threads, megabytes
+            )[1]
             warn(
                 f"{failed.sum():,} of {len(corpus):,} sentences have a weight that is zero, negative or "
                 "not finite, so the deterministic automata stand in"
@@ -69,11 +71,13 @@ class HeadAutomata:
 
 
 def signed_marginals(
-    corpus: Corpus, automata: Automata, root: np.ndarray, threads: int = 1
+    corpus: Corpus, automata: Automata, root: np.ndarray, threads: int = 1, megabytes: float = 1024
 ) -> tuple[np.ndarray, np.ndarray]:
     """log Z [sentences], which is NaN if Z < 0, and the marginals, laid out like `Constrained.bias`."""
     start, step, stop = (table.reshape(len(root), 2, *table.shape[1:]) for table in automata)
-    found = OperatorChart(Constrained.free(corpus), threads).expect(Operators(start, step, stop, root))
+    found = OperatorChart(Constrained.free(corpus), threads, megabytes).expect(
+        Operators(start, step, stop, root)
+    )
     return np.where(found.signs < 0, np.nan, found.log_partition), found.marginals
 
 

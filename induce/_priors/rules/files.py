@@ -1,5 +1,6 @@
 """Lists of rules in YAML files, with one line for whatever is wrong."""
 
+import re
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -8,6 +9,28 @@ from pydantic import BaseModel, ValidationError
 from yaml.reader import ReaderError
 
 AnyRule = TypeVar("AnyRule", bound=BaseModel)
+
+
+class _Loader(yaml.SafeLoader):
+    """It reads 1e-1 as a number, and refuses a repeated key, of which YAML would keep only the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if (name := str(key.value)) in seen:
+                raise ValueError(
+                    f"line {key.start_mark.line + 1}: the key {name!r} is repeated; a new rule starts with "
+                    f"a dash"
+                )
+            seen.add(name)
+        return super().construct_mapping(node, deep)
+
+
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float",
+    re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)[eE][-+]?[0-9]+$"),
+    list("-+0123456789."),
+)
 
 
 def read_rules(source: Any, kind: type[AnyRule], example: str) -> tuple[AnyRule, ...]:
@@ -23,7 +46,7 @@ def read_rules(source: Any, kind: type[AnyRule], example: str) -> tuple[AnyRule,
 
 def _read(source: str, example: str) -> list[Any]:
     try:
-        rules = yaml.safe_load(Path(source).expanduser().read_bytes())
+        rules = yaml.load(Path(source).expanduser().read_bytes(), _Loader)
     except OSError as error:
         raise ValueError(
             f"it must be universal, null or a file, but cannot read it: {error.strerror}"

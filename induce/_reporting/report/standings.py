@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from induce._reporting.sweep_results import Row, Score, Sweep, marked
+from induce._reporting.sweep_results import Cell, Row, Score, Sweep, marked
 
 
 class Entry(NamedTuple):
@@ -20,11 +20,32 @@ class Standings:
         entries = [self._entry(row) for row in sweep.rows]
         self.ranked = by_merit(entries, self.split)
         self.entries = self.ranked + [entry for entry in entries if not getattr(entry, self.split)]
+        # A higher score on other sentences is no better.
+        self.is_comparable = all(
+            len(
+                {
+                    _tested(cell, self.split)
+                    for entry in self.ranked
+                    for cell in entry.row.cells[name]
+                    if self.split in cell.results
+                }
+            )
+            <= 1
+            for name in self.scored[self.split]
+        )
+        if not self.is_comparable:
+            self.entries = entries
         self.seeds = {cell.seed for row in sweep.rows for cells in row.cells.values() for cell in cells}
 
     def _entry(self, row: Row) -> Entry:
         test, dev = (row.score(*self.scored[split], split=split) for split in ("test", "dev"))
         return Entry(row, marked(row.label, row), test, dev)
+
+
+def _tested(cell: Cell, split: str) -> tuple[object, ...]:
+    scores = cell.results[split]
+    by_length = {length: each["tokens"] for length, each in scores.get("by_length", {}).items()}
+    return scores.get("sentences"), scores.get("tokens"), *sorted(by_length.items())
 
 
 def by_merit(entries: list[Entry], split: str) -> list[Entry]:

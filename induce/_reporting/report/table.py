@@ -29,7 +29,7 @@ def _table(standings: Standings, split: str) -> dict[str, Any]:
         columns.insert(0, ("Mean", treebanks, split))
     if split == "test" and standings.scored["dev"]:
         columns.insert(1, ("Dev", standings.scored["dev"], "dev"))
-    figures = [_column(rows, names, of) for _, names, of in columns]
+    figures = [_column(rows, names, of, standings.is_comparable) for _, names, of in columns]
     labelled = [
         (entry, [entry.row.score(*names, split=of, measure="las") for _, names, of in columns])
         for entry in standings.entries
@@ -40,6 +40,7 @@ def _table(standings: Standings, split: str) -> dict[str, Any]:
     }
     return {
         "split": split,
+        "is_ranked": standings.is_comparable,
         "headings": [(heading, of != split) for heading, _, of in columns],
         "rows": list(zip(standings.entries, zip(*figures, strict=True), strict=True)),
         "las": [(entry, scores) for entry, scores in labelled if any(scores)],
@@ -49,14 +50,14 @@ def _table(standings: Standings, split: str) -> dict[str, Any]:
     }
 
 
-def _column(rows: list[Row], treebanks: list[str], split: str) -> list[Figure]:
+def _column(rows: list[Row], treebanks: list[str], split: str, is_ranked: bool) -> list[Figure]:
     scores = [row.score(*treebanks, split=split) for row in rows]
     best = max((score.mean for score in scores if score), default=0)
     return [
         Figure(
             score,
             _thesis(row, treebanks) if split == "test" else None,
-            max(0, 1 - (best - score.mean) / _SHADED_POINTS) if score else 0,
+            max(0, 1 - (best - score.mean) / _SHADED_POINTS) if score and is_ranked else 0,
         )
         for row, score in zip(rows, scores, strict=True)
     ]

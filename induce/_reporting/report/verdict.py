@@ -15,6 +15,8 @@ from induce._reporting.sweep_results import Row
 def build(standings: Standings) -> dict[str, Any] | None:
     if not standings.ranked:
         return None
+    if not standings.is_comparable:
+        return {"best": None, "split": standings.split}
     best, runner_up = standings.ranked[0], next(iter(standings.ranked[1:]), None)
     lead = obstacle = dev_choice = None
     if runner_up and standings.split == "test":

@@ -33,7 +33,9 @@ class WordClasses:
     def restore(cls, saved: dict[str, Any]) -> Self:
         tables = saved["words"], saved["endings"]
         for table in tables:
-            if not isinstance(table, dict) or not all(isinstance(name, str) for name in table.values()):
+            if not isinstance(table, dict) or not all(
+                isinstance(name, str) and name.isalnum() for name in table.values()
+            ):
                 raise ValueError("its word classes are not tables of names")
         if "" not in saved["endings"]:
             raise ValueError("its word classes have none for an unseen word")

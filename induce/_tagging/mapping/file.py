@@ -1,10 +1,12 @@
 """The text file that maps a corpus's own tags to UPOS: a tag, its UPOS and perhaps a note on each line."""
 
+import re
 from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 
 from induce._corpus.formats.reading import source_name
+from induce._corpus.formats.tables.cells import dialect_of
 from induce._corpus.tags import SYNONYMS, UNIVERSAL_TAGS, cleaned
 from induce._corpus.text.decoding import decode_lines
 from induce._corpus.text.unpacking import read_bytes
@@ -13,6 +15,7 @@ from induce._files import atomic_writer
 
 _OLDER_NAMES = frozenset({"CONJ", "PRT"})
 UD2_TAGS = tuple(sorted(UNIVERSAL_TAGS - _OLDER_NAMES))
+_HEADER = re.compile("pos|tag|universal|^ud$|target|^to$", re.IGNORECASE)
 _HEADING = "# Each line has a tag and its UPOS, which you may correct. What follows them is a note.\n"
 
 
@@ -28,7 +31,7 @@ def read_mapping(path: Path | str) -> dict[str, str]:
     """Each of the corpus's own tags, with its UPOS."""
     source = source_name(path)
     mapping: dict[str, str] = {}
-    for number, line in _lines(path, source):
+    for number, line in _as_tabs(_lines(path, source)):
         if entry := _entry(line.strip(), f"{source}, line {number}"):
             tag, upos = entry
             if mapping.setdefault(tag, upos) != upos:
@@ -59,6 +62,28 @@ def _lines(path: Path | str, source: str) -> list[tuple[int, str]]:
         if advised:
             raise InduceError(f"{cause}; save the mapping as UTF-8") from error
         raise
+
+
+def _as_tabs(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """From a spreadsheet's export, and without its header."""
+    entries = [line for _, line in lines if line.strip() and not line.startswith("# ")]
+    for separator in ",;\t":
+        dialect = dialect_of(separator, entries)
+        rows = [dialect.cells(line) for line in entries]
+        if 2 * sum(len(row) > 1 and bool(ud2_name(row[1])) for row in rows) >= len(rows) > 0 and (
+            dialect.is_csv or dialect.quotes_all
+        ):
+            lines = [
+                (number, line if line.startswith("# ") else "\t".join(dialect.cells(line)[:2]))
+                for number, line in lines
+            ]
+            break
+    for place, (_, line) in enumerate(lines):
+        if line.strip() and not line.startswith("#"):
+            names = line.split("\t") if "\t" in line else line.split()
+            is_header = len(names) > 1 and _HEADER.search(names[1]) and not ud2_name(names[1])
+            return lines[:place] + lines[place + 1 :] if is_header else lines
+    return lines
 
 
 def _entry(line: str, location: str) -> tuple[str, str] | None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from induce._corpus.formats.options import Reading
 from induce._corpus.formats.reading import read_sentences, source_name
 from induce._corpus.releases.treebanks import find_named
 from induce._corpus.sentence import FORM, UPOS
@@ -38,7 +39,7 @@ def read_sources(
 
 def _read_source(name: str, path: Path, encoding: str | None) -> Source:
     sentences, tokens = [], 0
-    for sentence in read_sentences(path, encoding):
+    for sentence in read_sentences(path, Reading(encoding)):
         sentences.append(sentence)
         if (tokens := tokens + len(sentence)) >= _MOST_TOKENS:
             break

@@ -99,8 +99,9 @@ class Provenance(BaseModel):
         for treebank in treebanks:
             before, now = self.data_sha256[treebank.name], found[treebank.name]
             for key in sorted((before.keys() | now.keys()) - set(_SPLITS)):
-                if before.get(key, "") is None or before.get(key) != now.get(key):
-                    return f"data.{key} has changed since the run began"
+                # Release 1 did not record model.corpus.
+                if before.get(key, "") is None or before.get(key, now.get("corpus")) != now.get(key):
+                    return f"{'model' if key == 'corpus' else 'data'}.{key} has changed since the run began"
             for split in _SPLITS:
                 if before.get(split, "") is None:
                     return f"data.{split} came from a pipe, so there is no telling whether it is the same"
@@ -140,4 +141,5 @@ def files_digest(paths: Sequence[Path]) -> str | None:
 
 
 def _digests(treebank: Treebank) -> dict[str, str | None]:
-    return {split: file_digest(path) for split in _SPLITS if (path := getattr(treebank, split))}
+    held_out = {split: file_digest(path) for split in _SPLITS[1:] if (path := getattr(treebank, split))}
+    return {"train": files_digest(treebank.train_files)} | held_out

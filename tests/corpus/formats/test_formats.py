@@ -95,7 +95,6 @@ def test_words_on_one_line_know_it(read_text):
         ("# global.columns = ID FORM\n1\ta\n", "no tags"),
         ("The/DET dog barks/VERB\n", "line 1: expected word/TAG, found 'dog'"),
         ("NOUN\tBirds\nVERB\tsing\n", "line 1: the tags come before the words"),
-        ('"Birds"\t"NOUN"\n', "line 1: the tags are in quotes"),
         ("a\tX\nb\nc\tX\n", "line 2: expected 2 columns"),
         (FORMATS["spaced"].replace("1/2", "1 2"), "line 2: expected 10 space-separated .* put tabs"),
         (FORMATS["plus"] + FORMATS["plus-spaced"], "line 8: global.columns differs"),

@@ -131,7 +131,7 @@ def test_training_goes_on_from_any_step_as_if_unbroken(trees, stop):
         (treebank,) = named_treebanks(settings.data)
         return Training(
             treebank,
-            prepare_data(treebank.train, settings.data, 0).data,
+            prepare_data(treebank, settings.data, 0).data,
             settings,
             settings.resources.local_engine(),
         ).learner

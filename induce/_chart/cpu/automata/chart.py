@@ -11,6 +11,7 @@ from induce._chart.cpu.automata import viterbi
 from induce._chart.cpu.automata.counting import Chart, Operators, Sentence, count_sentences
 from induce._chart.grammar import Constrained, Grammar, on_exact_grid
 from induce._chart.items import item_table
+from induce._chart.memory import MEGABYTE, refusal
 
 _WORK_PER_CHUNK, _MOST_CHUNKS = 100_000, 16
 
@@ -25,8 +26,8 @@ class Expected(NamedTuple):
 class OperatorChart:
     """For any weighted automata, with negative weights too. Threads do not change a bit of the result."""
 
-    def __init__(self, sentences: Constrained, threads: int) -> None:
-        self._sentences, self._threads = sentences, threads
+    def __init__(self, sentences: Constrained, threads: int, megabytes: float = 1024) -> None:
+        self._sentences, self._threads, self.megabytes = sentences, threads, megabytes
         corpus = sentences.corpus
         self._longest = int(corpus.lengths.max(initial=1))
         self.items = item_table(sentences.bound.for_length(self._longest))
@@ -45,6 +46,7 @@ class OperatorChart:
             targets = np.broadcast_to(np.arange(weights.step.shape[4]), weights.step.shape[2:])
         targets = np.array(targets, np.uint64, order="C")
         corpus, roles, states = self._sentences.corpus, self._sentences.roles, weights.start.shape[2]
+        self.check_budget(states, charts=2)
         (log_partition, signs), marginals = np.empty((2, len(corpus))), np.empty_like(self._attach)
 
         def work(chunk: tuple[int, int]) -> Operators:
@@ -74,6 +76,11 @@ class OperatorChart:
                 slopes = Operators(*map(np.add, slopes, part))
         return Expected(log_partition, marginals, slopes, signs)
 
+    def check_budget(self, states: int, charts: int) -> None:
+        needed = 8 * charts * (len(self.items) + 1) * self._longest**2 * (2 * states + 1)
+        if needed > self.megabytes * MEGABYTE:
+            raise refusal(self._longest, needed, self.megabytes)
+
     def _empty_chart(self, n: int, weights: Operators) -> Chart:
         halves, arcs = np.empty((2, len(self.items), n, n, weights.start.shape[2]))
         return Chart(halves, arcs, np.empty((len(self.items), n, n)), np.empty((n, n)), weights)
@@ -82,14 +89,16 @@ class OperatorChart:
 class AutomataChart:
     """A `CorpusChart` for deterministic automata, which start in state 0 and follow `successors`."""
 
-    def __init__(self, sentences: Constrained, threads: int) -> None:
+    def __init__(self, sentences: Constrained, threads: int, megabytes: float = 1024) -> None:
         assert sentences.successors is not None
         self._sentences, self._successors, self._threads = sentences, sentences.successors, threads
-        self._chart = OperatorChart(sentences, threads)
+        self._chart = OperatorChart(sentences, threads, megabytes)
 
     def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
         if among is not None:
-            return AutomataChart(self._sentences.select(among), self._threads).expect(grammar)
+            return AutomataChart(self._sentences.select(among), self._threads, self._chart.megabytes).expect(
+                grammar
+            )
         weights, (log_partition, _, slopes, _) = self._expect(grammar)
         attach = (weights.step * slopes.step)[..., 0].swapaxes(2, 3)
         decision = np.stack([weights.stop * slopes.stop, attach.sum(axis=3)], axis=3)
@@ -99,6 +108,7 @@ class AutomataChart:
         return self._expect(grammar)[1][:2]
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
+        self._chart.check_budget(len(self._successors), charts=1)
         data, grammar = self._sentences, Grammar(*map(on_exact_grid, grammar))
         distance, heads = on_exact_grid(data.distance), np.empty(len(data.roles), np.int64)
         for (start, end), square in zip(pairwise(data.corpus.offsets), data.bias_starts, strict=True):

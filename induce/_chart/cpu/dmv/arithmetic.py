@@ -49,3 +49,4 @@ DOUBLE = Arithmetic("linear", np.float64, 8)
 ALONE = Arithmetic("linear", np.float64, 1)  # for sentences too long to afford a whole vector of
 LOGARITHMIC = Arithmetic("log", np.float64, 1)
 BEST = Arithmetic("max", np.float64, 8)
+BEST_ALONE = Arithmetic("max", np.float64, 1)

@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from induce._chart.bound import Bound
-from induce._chart.cpu.dmv.arithmetic import ALONE, BEST, DOUBLE, LOGARITHMIC, SINGLE, Arithmetic
+from induce._chart.cpu.dmv.arithmetic import ALONE, BEST, BEST_ALONE, DOUBLE, LOGARITHMIC, SINGLE, Arithmetic
 from induce._chart.cpu.dmv.counting import Expectations, count_sentences
 from induce._chart.cpu.dmv.gathering import empty_block
 from induce._chart.cpu.dmv.layout import Sentences, Weights, cells_needed
 from induce._chart.cpu.dmv.viterbi import decode_sentences
 from induce._chart.devices import work_of
 from induce._chart.items import item_table
+from induce._chart.memory import MEGABYTE, refusal
 from induce._corpus.corpus import runs
 
 _WIDER = {SINGLE: DOUBLE, DOUBLE: LOGARITHMIC, ALONE: LOGARITHMIC}
@@ -59,10 +60,11 @@ class Workload:
         If there are `arcs`, which must be zeros, they get the arcs' probabilities, and nothing is counted.
         """
         lengths = self.sentences.lengths
-        if arithmetic.lanes > 1 and self._is_over_budget(self.longest, arithmetic):
+        self._check_budget(2)
+        if arithmetic.lanes > 1 and self._is_over_budget(self.longest, arithmetic, 2):
             shapes = (lengths.shape, lengths.shape, weights.pairs.shape, weights.words.shape)
             result = Expectations._make([*map(np.zeros, shapes), arcs])
-            is_long = self._is_over_budget(lengths, arithmetic)
+            is_long = self._is_over_budget(lengths, arithmetic, 2)
             rest = [(~is_long, arithmetic), (is_long, ALONE)]
         else:
             result = self._count(weights, arithmetic, scale, len(self.chunks) if shared_symbols else 1, arcs)
@@ -82,18 +84,28 @@ class Workload:
     def decode(self, weights: Weights) -> np.ndarray:
         """[tokens] each word's head in the best tree: its own position for the root, -1 if no tree fits."""
         heads = np.full(len(self.sentences.symbols), -1, dtype=np.int64)
-        encoded = self._encode(weights, BEST)
+        self._check_budget(1)
+        is_long = self._is_over_budget(self.sentences.lengths, BEST, 1)
+        if not is_long.any():
+            self._decode(weights, BEST, heads)
+        for chosen, arithmetic in ((~is_long, BEST), (is_long, BEST_ALONE)) if is_long.any() else ():
+            if chosen.any():
+                workload, bias = self._select(chosen, weights.bias)
+                workload._decode(weights._replace(bias=bias), arithmetic, heads)
+        return heads
+
+    def _decode(self, weights: Weights, arithmetic: Arithmetic, heads: np.ndarray) -> None:
+        encoded = self._encode(weights, arithmetic)
 
         def work(chunks: Iterator[int]) -> None:
-            memory = BEST.allocate(cells_needed(len(self.items), self.longest))
-            block = empty_block(self.longest, BEST.lanes)
+            memory = arithmetic.allocate(cells_needed(len(self.items), self.longest))
+            block = empty_block(self.longest, arithmetic.lanes)
             for chunk in chunks:
                 decode_sentences(
                     self.sentences, *self.chunks[chunk], encoded, self.items, memory, block, heads
                 )
 
         self._share_out(work)
-        return heads
 
     def _count(
         self, weights: Weights, arithmetic: Arithmetic, scale: float, tables: int, arcs: np.ndarray
@@ -124,8 +136,19 @@ class Workload:
         pairs, words, distance = map(arithmetic.encode, weights[2:5])
         return Weights(weights.rows, weights.columns, pairs, words, distance, self._bias[2])
 
-    def _is_over_budget(self, lengths: Any, arithmetic: Arithmetic) -> Any:
-        return 2 * cells_needed(len(self.items), lengths) * arithmetic.cell.itemsize > self.megabytes * 2**20
+    def _is_over_budget(self, lengths: Any, arithmetic: Arithmetic, charts: int) -> Any:
+        return (
+            charts * cells_needed(len(self.items), lengths) * arithmetic.cell.itemsize
+            > self.megabytes * MEGABYTE
+        )
+
+    def _check_budget(self, charts: int) -> None:
+        if self._is_over_budget(self.longest, ALONE, charts):
+            raise refusal(
+                self.longest,
+                charts * cells_needed(len(self.items), self.longest) * ALONE.cell.itemsize,
+                self.megabytes,
+            )
 
     def _select(self, chosen: np.ndarray, bias: np.ndarray) -> tuple["Workload", np.ndarray]:
         """With their own part of the bias, so that a few sentences do not cost encoding all of it."""

@@ -16,7 +16,7 @@ SPACES = re.compile(r"[ \t]+")  # Other white space occurs inside words.
 _NEXT_ID = (*map(str, range(1, limits.WORDS + 1)), None)
 
 
-def read_table(
+def read_rows(
     lines: Lines, source: str, columns: Sequence[str], declared: Sequence[str] | None = None
 ) -> Iterator[Sentence]:
     """Sentences whose rows have these columns, of which one is ID. A file may declare no others."""
@@ -34,7 +34,7 @@ def read_table(
             text = line.strip()
             if not text:
                 if rows:
-                    finished = Sentence(rows, other_lines, source, first_line)
+                    finished = Sentence(rows, other_lines, source, first_line, characters)
                     rows, other_lines, characters, stray_line = [], [], 0, 0
                 elif stray_line:
                     break
@@ -61,7 +61,7 @@ def read_table(
                 yield finished
         rows.append(fields)
     if rows:
-        yield Sentence(rows, other_lines, source, first_line)
+        yield Sentence(rows, other_lines, source, first_line, characters)
     elif stray_line:
         raise InduceError(f"{source}, line {stray_line}: a range or an empty node in a sentence of no words")
     elif finished is None:
@@ -95,6 +95,10 @@ def _check_declaration(comment: str, columns: Sequence[str], location: str) -> N
         raise InduceError(f"{location}: global.columns differs from the columns that the file began with")
 
 
+def too_many_words(source: str, number: int) -> InduceError:
+    return _beyond(source, number, limits.WORDS, "words; sentence breaks seem to be missing")
+
+
 def _beyond(source: str, number: int, limit: int, things: str) -> InduceError:
     return InduceError(f"{source}, line {number}: the sentence has more than the limit of {limit:,} {things}")
 
@@ -106,7 +110,7 @@ def _fault(fields: list[str], columns: Sequence[str], words: int, source: str, n
     elif (found := fields[columns.index("ID")]) == "1":
         cause = "a new sentence starts with no blank line before it"
     elif words == limits.WORDS:
-        return _beyond(source, number, limits.WORDS, "words")
+        return too_many_words(source, number)
     else:
         cause = f"expected word ID {words + 1}, found {found[:20]!r}"
     return InduceError(f"{source}, line {number}: {cause}")

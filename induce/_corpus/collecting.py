@@ -1,0 +1,50 @@
+"""The files that a folder, a glob or a list stands for."""
+
+import os
+from collections.abc import Sequence
+from glob import iglob
+from pathlib import Path
+
+from induce._corpus.text.unpacking import corpus_name
+from induce._errors import InduceError
+
+_NOT_DATA = ("readme", "license", "licence", "copying", "contributing", "stats.xml")
+
+
+def files_of(named: Path | Sequence[Path], key: str) -> list[Path]:
+    """In the order of the list, and within a folder or a glob by name. Each file comes once."""
+    files: list[Path] = []
+    for path in [named] if isinstance(named, Path) else named:
+        if os.path.isdir(path) and str(path) != "-":  # noqa: PTH112 (it does not raise)
+            found = [
+                each
+                for each in sorted(path.rglob("*"))
+                if _is_data(each.relative_to(path)) and each.is_file()
+            ]
+        elif _is_glob(path):
+            matches = map(Path, sorted(iglob(str(path), recursive=True)))  # noqa: PTH207 (it may be absolute)
+            found = [each for each in matches if each.is_file()]
+        else:
+            found = [path]
+        if not found:
+            raise InduceError(f"{key} must name a file, but {path} holds or matches none")
+        files += found
+    return list(dict.fromkeys(files))
+
+
+def name_of(named: Path | Sequence[Path]) -> str:
+    """A glob is named after its folder, and a list after its first entry."""
+    path = named if isinstance(named, Path) else named[0]
+    while _is_glob(path):
+        path = path.parent
+    return (path.resolve().name or "corpus") if path.is_dir() and str(path) != "-" else corpus_name(path)
+
+
+def _is_glob(path: Path) -> bool:
+    return any(sign in str(path) for sign in "*?[") and not os.path.lexists(path)
+
+
+def _is_data(path: Path) -> bool:
+    return not any(part.startswith(".") for part in path.parts) and not path.name.lower().startswith(
+        _NOT_DATA
+    )

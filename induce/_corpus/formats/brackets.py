@@ -1,0 +1,94 @@
+"""Penn-style brackets: their words and tags, and their constituents without labels."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from induce._corpus.formats.building import row_of, sentence_of
+from induce._corpus.formats.preview import Preview, Recognized
+from induce._corpus.formats.rows import too_many_words
+from induce._corpus.formats.sentence_ids import with_names
+from induce._corpus.sentence import Sentence
+from induce._corpus.text import limits
+from induce._corpus.text.decoding import Lines
+from induce._errors import InduceError
+
+_TOKEN = re.compile(r"[()]|[^\s()]+")
+_START = re.compile(r"(\(\s*)?\([^\s()]*\s*\([^\s()]+\s|\([A-Z][^\s()]*\s+[^\s()]+\)\s*(\(|$)")
+_NOT_TEXT = ("ID", "CODE", "-NONE-", "METADATA")
+# The historical corpora have no -NONE-: a trace such as *T*-1, *con* or 0 stands directly under its phrase.
+_TRACE = re.compile(r"\*[A-Za-z?]*\*(-\w+)*|\*-\d+")
+_BARE_TRACES, _TAKE_BARE_TRACES = (
+    ("0", "*"),
+    re.compile(r"C|W?(NP|PP|ADVP|ADJP|QP|CP|IP)\b.*|(VB|BE|HV|MD|DO|RD|P|CONJ|TO)\w*"),
+)
+_HEADING = ("*x*", "#", ";;", "%%")  # Of the Penn Treebank's files, and of NEGRA's.
+
+
+@dataclass
+class _Node:
+    start: int
+    is_text: bool
+    atoms: list[str] = field(default_factory=list)  # Its label, and then its word.
+    has_children: bool = False
+
+
+def recognize_brackets(preview: Preview, is_forced: bool = False) -> Recognized | None:
+    if not is_forced:
+        if not preview.first.lstrip().startswith(("(", *_HEADING)) or "\t" in preview.first.strip()[:2]:
+            return None
+        if not _START.match(
+            " ".join(line.strip() for line in preview.opening if not line.startswith(_HEADING))
+        ):
+            return None
+    return Recognized("brackets", with_names(_sentences(preview.lines(), preview.source)))
+
+
+def _sentences(lines: Lines, source: str) -> Iterator[Sentence]:
+    stack: list[_Node] = []
+    rows: list[list[str]] = []
+    spans: set[tuple[int, int]] = set()
+    first = 0
+    for number, line in lines:
+        if not stack and line.startswith(_HEADING):
+            continue
+        for token in _TOKEN.findall(line):
+            if token == "(":
+                if not stack:
+                    rows, spans, first = [], set(), number
+                elif len(stack[-1].atoms) > 1 and stack[-1].is_text:
+                    raise _untagged(source, number, stack[-1].atoms[1])
+                if len(rows) > limits.WORDS or len(stack) > 10 * limits.WORDS:
+                    raise too_many_words(source, first)
+                stack.append(_Node(len(rows), not stack or stack[-1].is_text))
+            elif not stack:
+                raise InduceError(f"{source}, line {number}: {token[:40]!r} stands outside any bracket")
+            elif token != ")":
+                node = stack[-1]
+                if node.is_text and (node.has_children or len(node.atoms) > 1):
+                    raise _untagged(source, number, token)
+                node.is_text = node.is_text and (bool(node.atoms) or token not in _NOT_TEXT)
+                node.atoms[2:] = []
+                node.atoms.append(token)
+            else:
+                node = stack.pop()
+                if node.is_text and len(node.atoms) == 2 and not _is_trace(*node.atoms):
+                    rows.append(row_of({"UPOS": node.atoms[0], "FORM": node.atoms[1]}))
+                elif len(rows) > node.start:
+                    spans.add((node.start, len(rows)))
+                if stack:
+                    stack[-1].has_children = True
+                elif rows:
+                    sentence = sentence_of(rows, source, first)
+                    sentence.brackets = sorted(spans)
+                    yield sentence
+    if stack:
+        raise InduceError(f"{source}, line {first}: a bracket of this tree is never closed")
+
+
+def _is_trace(label: str, word: str) -> bool:
+    return bool(_TAKE_BARE_TRACES.fullmatch(label) if word in _BARE_TRACES else _TRACE.fullmatch(word))
+
+
+def _untagged(source: str, number: int, word: str) -> InduceError:
+    return InduceError(f"{source}, line {number}: {word[:40]!r} has no tag; expected (TAG word)")

@@ -1,0 +1,96 @@
+"""JSON Lines: on each line a sentence, as lists by column, as a list of objects, or as a list of pairs."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from induce._corpus.formats.building import row_of, sentence_of
+from induce._corpus.formats.options import SENTENCE, SKIPPED
+from induce._corpus.formats.preview import Preview, Recognized
+from induce._corpus.formats.sentence_ids import with_names
+from induce._corpus.formats.tables.columns import by_header, check_words_and_tags
+from induce._corpus.sentence import FORM, UPOS, Sentence
+from induce._errors import InduceError
+
+_START = re.compile(r'\s*(\{\s*"[^"]*"\s*:|\[\s*\[\s*["\[{]|\[\s*\{\s*"|[\[{]\s*$)')
+_EXAMPLE = '{"tokens": ["Birds", "sing"], "upos": ["NOUN", "VERB"]}'
+
+
+def recognize_jsonl(preview: Preview, is_forced: bool = False) -> Recognized | None:
+    is_bare = preview.first.strip() in ("[", "{") and not any(
+        line.lstrip()[0] in '"[{' for line in preview.opening[1:2]
+    )
+    if not is_forced and (is_bare or not _START.match(preview.first)):
+        return None
+    return Recognized("JSON Lines", with_names(_sentences(preview)))
+
+
+def _sentences(preview: Preview) -> Iterator[Sentence]:
+    known: dict[tuple[str, ...], list[str]] = {}  # The first sentence decides which tags are universal.
+    for number, line in preview.lines():
+        if not line.strip():
+            continue
+        location = f"{preview.source}, line {number}"
+        try:
+            lists = _lists(json.loads(line))
+        except (ValueError, RecursionError) as error:
+            raise InduceError(
+                f"{location}: expected JSON Lines, with a whole sentence on each line, such as {_EXAMPLE}"
+            ) from error
+        if lists and not any(lists.values()):
+            continue
+        rows = [
+            ["" if value is None else str(value) for value in row]
+            for row in zip(*lists.values(), strict=False)
+        ]
+        is_first, columns = (
+            tuple(lists) not in known,
+            known.setdefault(tuple(lists), by_header(list(lists), rows)),
+        )
+        used = {
+            column: values
+            for column, values in zip(columns, lists.values(), strict=True)
+            if column not in (SENTENCE, SKIPPED)
+        }
+        if "FORM" not in used or ("UPOS" not in used and "XPOS" not in used):
+            raise InduceError(
+                f"{location}: the JSON has no list of words with one of tags; expected {_EXAMPLE}"
+            )
+        if len(set(map(len, used.values()))) > 1 or not all(
+            isinstance(value, str | int | None) for values in used.values() for value in values
+        ):
+            raise InduceError(
+                f"{location}: the lists must have one text or number for each of the {len(used['FORM'])} "
+                f"words"
+            )
+        fields = zip(
+            *(["" if value is None else str(value) for value in values] for values in used.values()),
+            strict=True,
+        )
+        sentence = sentence_of(
+            [row_of(zip(used, each, strict=True)) for each in fields], preview.source, number
+        )
+        if is_first:
+            check_words_and_tags(
+                [row[FORM] for row in sentence.rows], [row[UPOS] for row in sentence.rows], location
+            )
+        yield sentence
+
+
+def _lists(value: Any) -> dict[str, list[Any]]:
+    """By name. Empty if the value has another shape."""
+    if isinstance(value, dict):
+        lists = {name: each for name, each in value.items() if isinstance(each, list)}
+        nested = [
+            each
+            for name, each in lists.items()
+            if name in ("tokens", "words") and each and isinstance(each[0], dict | list)
+        ]
+        return _lists(nested[0]) if nested else lists
+    if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
+        names = sorted({name for each in value for name in each})
+        return {name: [each.get(name) for each in value] for name in names}
+    if isinstance(value, list) and all(isinstance(each, list) and len(each) == 2 for each in value):
+        return {"word": [word for word, _ in value], "tag": [tag for _, tag in value]}
+    return {}

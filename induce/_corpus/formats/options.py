@@ -1,0 +1,55 @@
+"""What a user may say of how a file is to be read."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from induce._corpus.sentence import COLUMNS
+
+FORMATS = ("conllu", "table", "tagged", "jsonl", "brackets", "chat", "flextext", "text")
+_ALIASES = {
+    "conll": "conllu",
+    "csv": "table",
+    "tsv": "table",
+    "vertical": "table",
+    "penn": "brackets",
+    "plain": "text",
+}
+SENTENCE, SKIPPED = "SENTENCE", "_"
+ADVICE_ON_COLUMNS = "name the columns, as in --columns FORM,UPOS,_ or data.columns=[FORM,UPOS,_]"
+
+
+class Reading(NamedTuple):
+    encoding: str | None = None
+    format: str | None = None
+    columns: tuple[str, ...] | None = None
+    spares_conllu: bool = False  # Whether the last two hold only for a file that is not plainly CoNLL-U.
+
+    def for_other_files(self) -> "Reading":
+        """Gold trees are usually CoNLL-U, whatever the text is."""
+        return self._replace(spares_conllu=True)
+
+
+AS_FOUND = Reading()
+
+
+def known_format(name: str) -> str:
+    if (found := _ALIASES.get(name.lower(), name.lower())) not in FORMATS:
+        raise ValueError(f"it must be one of {', '.join(FORMATS)}")
+    return found
+
+
+def known_columns(names: str | Sequence[str]) -> tuple[str, ...]:
+    if not isinstance(names, str | list | tuple):
+        raise ValueError("it must be a list such as [FORM,UPOS,_]")
+    listed = names.strip("[]").replace(",", " ").split() if isinstance(names, str) else names
+    columns = tuple(str(name).upper() for name in listed)
+    for name in columns:
+        if name not in (*COLUMNS, SENTENCE, SKIPPED):
+            raise ValueError(
+                f"{name!r} is none of {', '.join(COLUMNS)}, {SENTENCE}, or _ for a column to skip"
+            )
+        if columns.count(name) > 1 and name not in (SENTENCE, SKIPPED):
+            raise ValueError(f"it names {name} twice")
+    if "FORM" not in columns and "UPOS" not in columns and "XPOS" not in columns:
+        raise ValueError("it must name FORM, UPOS or XPOS")
+    return columns

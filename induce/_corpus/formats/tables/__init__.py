@@ -1,0 +1,1 @@
+"""One reader for every table, whatever divides its cells and its sentences."""

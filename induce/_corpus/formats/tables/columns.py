@@ -1,0 +1,213 @@
+"""Telling what a table's columns hold, by their header or by their content."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from induce._corpus.formats.options import ADVICE_ON_COLUMNS, SENTENCE, SKIPPED
+from induce._corpus.sentence import COLUMNS, ID, UPOS
+from induce._corpus.tags import NO_TAG, UNIVERSAL_TAGS
+from induce._errors import InduceError
+
+Rows = Sequence[Sequence[str]]
+_TAG = "TAG"  # UPOS or XPOS, as the content decides.
+# Of two names for one column, the earlier wins.
+_NAMES = {
+    "ID": "id tokenid wordid tid index idx position i n no",
+    "FORM": "form forms token tokens word words wordform orth text",
+    "LEMMA": "lemma lemmas",
+    "UPOS": "upos upostag upostags universalpos cpostag cpos",
+    "XPOS": "xpos xpostag xpostags",
+    _TAG: "pos postag postags partofspeech tag tags category wordclass ps",
+    "FEATS": "feats feat features morph",
+    "HEAD": "head heads headtokenid headid governor",
+    "DEPREL": "deprel deprels dep relation dependencyrelation",
+    "DEPS": "deps",
+    "MISC": "misc",
+    SENTENCE: (
+        "sentenceid sentid sentence sent sid sentenceno sentencenumber utterance utteranceid docid doc "
+        "document paragraphid"
+    ),
+}
+_BY_NAME = {
+    name: (column, rank) for column, names in _NAMES.items() for rank, name in enumerate(names.split())
+}
+_UPPER_CASE_TAG = re.compile(r"[!-`{-~]+")  # ASCII, but for a to z.
+_CHUNK = re.compile(r"O|[BIESLU]-.+")
+ANY_ID = re.compile(r"[0-9]+([-.][0-9]+)?")
+_ENOUGH_ROWS = 30  # To judge a column by how few values it has.
+
+
+def looks_like_tag(field: str) -> bool:
+    """For where nothing else tells a tag from a word."""
+    return field.upper() in UNIVERSAL_TAGS or (bool(_UPPER_CASE_TAG.fullmatch(field)) and not field.isdigit())
+
+
+def is_named_tag(field: str) -> bool:
+    """Unlike the tags of punctuation, which plain text has too."""
+    return looks_like_tag(field) and any(map(str.isalpha, field))
+
+
+def is_universal(field: str) -> bool:
+    return field.upper() in UNIVERSAL_TAGS or field == "."
+
+
+def share(test: Callable[[str], object], values: Sequence[str]) -> float:
+    """Of the values that are not left empty."""
+    given = [value for value in values if value not in NO_TAG]
+    return sum(bool(test(value)) for value in given) / max(len(given), 1)
+
+
+def is_header(row: Sequence[str]) -> bool:
+    named = {_BY_NAME[name][0] for name in map(_plain, row) if name in _BY_NAME}
+    return len(named) > 1 and not named.isdisjoint({"FORM", "UPOS", "XPOS", _TAG})
+
+
+def by_header(header: Sequence[str], rows: Rows) -> list[str]:
+    found = [_BY_NAME.get(_plain(name), (SKIPPED, 0)) for name in header]
+    columns = [SKIPPED] * len(header)
+    for place in sorted(range(len(header)), key=lambda place: found[place][1]):
+        if (column := found[place][0]) not in columns or column in (SENTENCE, _TAG):
+            columns[place] = column
+    return _with_tags_placed(columns, rows)
+
+
+def by_content(rows: Rows, location: str) -> list[str]:
+    """Raises where it is in doubt."""
+    values = [list(column) for column in zip(*rows, strict=False)]
+    if len(values) == len(COLUMNS) and _counts_words(values[ID]) and share(is_universal, values[UPOS]) > 0.75:
+        return list(COLUMNS)
+    columns = [SKIPPED] * len(values)
+    words: list[int] = []  # The columns of text.
+    for place, column in enumerate(values):
+        if NO_TAG.issuperset(column):
+            continue
+        if not words and len(values) > 2 and "ID" not in columns and _counts_words(column):
+            columns[place] = "ID"
+        elif not words and len(values) > 2 and _stays_for_sentences(column):
+            columns[place] = SENTENCE
+        elif words and len(values) > 2 and share(str.isdecimal, column) == 1:
+            columns[place] = "HEAD" if "HEAD" not in columns and _are_heads(column) else SKIPPED
+        elif share(lambda value: "=" in value[1:], column) > 0.5:
+            columns[place] = SKIPPED if "FEATS" in columns or "HEAD" in columns else "FEATS"
+        elif not words or share(_CHUNK.fullmatch, column) < 0.6 or len(values) == 2:
+            words.append(place)
+    if "HEAD" in columns and len(before := [place for place in words if place < columns.index("HEAD")]) > 1:
+        for place in words[len(before) :][:1]:
+            columns[place] = "DEPREL"
+        words = before
+    if len(words) < 2:
+        raise InduceError(
+            f"{location}: no tags found beside the words; if there are some, {ADVICE_ON_COLUMNS}"
+        )
+    form, *others = words
+    columns[form] = "FORM"
+    lemmas = [
+        place
+        for place in others
+        if _resemble(values[place], values[form]) and share(is_named_tag, values[place]) < 0.5
+    ]
+    for place in lemmas[:1]:
+        if _has_capitals(values[place]) and not _has_capitals(values[form]):
+            raise InduceError(f"{location}: the lemmas seem to come before the words; {ADVICE_ON_COLUMNS}")
+        columns[place] = "LEMMA"
+    others = [place for place in others if place not in lemmas]
+    tags = [place for place in others if share(looks_like_tag, values[place]) >= 0.6]
+    if (
+        not tags
+        and len(others) == 1
+        and (len(values) == 2 or _has_few_values(values[others[0]], values[form]))
+    ):
+        tags = others
+    if not tags:
+        check_words_and_tags(values[form], values[words[1]], location)
+        raise InduceError(f"{location}: no column is plainly one of tags; {ADVICE_ON_COLUMNS}")
+    for place in tags:
+        columns[place] = _TAG
+    return _with_tags_placed(columns, rows)
+
+
+def check_words_and_tags(forms: Sequence[str], tags: Sequence[str], location: str) -> None:
+    """Slips that would otherwise pass for a strange tag set."""
+    swapped = sum(
+        is_named_tag(form) and not looks_like_tag(tag) for form, tag in zip(forms, tags, strict=True)
+    )
+    is_few = len(forms) >= _ENOUGH_ROWS and len(set(forms)) > 1 and _has_few_values(forms, tags)
+    if swapped > max(1, len(forms) / 2) and (
+        share(UNIVERSAL_TAGS.__contains__, forms) > 0.5 or len(set(forms)) < len(set(tags))
+    ):
+        is_few = True
+    if is_few and share(looks_like_tag, tags) < 0.5:
+        raise InduceError(f"{location}: the tags come before the words; swap them, or {ADVICE_ON_COLUMNS}")
+    if share(lambda tag: tag.count(" ") > 1, tags) > 0.5:
+        raise InduceError(
+            f"{location}: each line seems to hold an ID and then a whole sentence; "
+            "for plain text remove the IDs, as with cut -f 2"
+        )
+    if (
+        len(tags) >= _ENOUGH_ROWS
+        and share(str.isdecimal, tags) > 0.9
+        and _are_heads(tags)
+        and tags.count("0") > 1
+    ):
+        raise InduceError(f"{location}: the column of tags holds heads; {ADVICE_ON_COLUMNS}")
+
+
+def _with_tags_placed(columns: list[str], rows: Rows) -> list[str]:
+    """Universal tags go in UPOS, and so do a table's only tags."""
+    places = [place for place, column in enumerate(columns) if column == _TAG]
+    values = {place: [row[place] for row in rows if place < len(row)] for place in places}
+    places.sort(key=lambda place: share(is_universal, values[place]) < 0.75)
+    taken = None
+    for place in places:
+        is_new = values[place] != taken and (taken is None or share(_CHUNK.fullmatch, values[place]) < 0.6)
+        columns[place] = next((name for name in ("UPOS", "XPOS") if is_new and name not in columns), SKIPPED)
+        taken = values[place]
+    return columns
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^a-z]", "", name.lower()) if name.isascii() else name
+
+
+def _counts_words(column: Sequence[str]) -> bool:
+    numbers = [int(value) for value in column if value.isdecimal() and len(value) < 10]
+    steps = [after == before + 1 or after <= 1 for before, after in pairwise(numbers)]
+    rises = sum(after == before + 1 for before, after in pairwise(numbers))
+    return (
+        share(ANY_ID.fullmatch, column) > 0.9 and sum(steps) >= 0.9 * len(steps) and 2 * rises >= len(steps)
+    )
+
+
+def _stays_for_sentences(column: Sequence[str]) -> bool:
+    """It has runs of one value, and no value comes back."""
+    changes = sum(before != after for before, after in pairwise(column))
+    return (
+        3 * (changes + 1) <= len(column)
+        and len(set(column)) == changes + 1
+        and any(map(str.isdigit, column[0]))
+    )
+
+
+def _are_heads(column: Sequence[str]) -> bool:
+    """Such as 2 3 0 5 3. Heads that count from 0, or offsets into the text, are not."""
+    return (
+        "0" in column
+        and sum(value == "0" for value in column) <= len(column) / 2
+        and all(len(value) <= 3 for value in column)
+        and not _counts_words(column)
+    )
+
+
+def _resemble(lemmas: Sequence[str], forms: Sequence[str]) -> bool:
+    return 2 * sum(
+        lemma[:2].lower() == form[:2].lower() for lemma, form in zip(lemmas, forms, strict=True)
+    ) > len(forms)
+
+
+def _has_capitals(column: Sequence[str]) -> bool:
+    return any(value[:1].isupper() for value in column)
+
+
+def _has_few_values(column: Sequence[str], other: Sequence[str]) -> bool:
+    return len(column) >= _ENOUGH_ROWS and 2 * len(set(column)) <= len(set(other))

@@ -1,0 +1,206 @@
+"""Recognizing a table from its first rows: its separator, its title and header, and its columns."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from induce._corpus.formats.options import ADVICE_ON_COLUMNS, SENTENCE, SKIPPED
+from induce._corpus.formats.preview import Preview
+from induce._corpus.formats.tables.cells import SEPARATORS, Dialect, dialect_of
+from induce._corpus.formats.tables.columns import (
+    ANY_ID,
+    by_content,
+    by_header,
+    check_words_and_tags,
+    is_header,
+    is_named_tag,
+    looks_like_tag,
+    share,
+)
+from induce._errors import InduceError
+
+# A vertical file's structure, such as <s id="1"> or <g/>.
+MARKUP = re.compile(r"\s*<(/?)([A-Za-z][\w:.-]*)( [^<>]*)?(/?)>\s*|\s*<[?!].*>\s*")
+FINAL_TAGS = ("SENT", "$.", "FS")  # TreeTagger's, for the end of a sentence.
+_MOST_TITLE_LINES, _CONLL_2009_COLUMNS = 10, 13
+
+
+class Layout(NamedTuple):
+    dialect: Dialect
+    columns: Sequence[str]
+    start: int  # The line of the first row.
+    header: Sequence[str] | None
+    has_title: bool
+    is_ragged: bool  # Whether rows may have more cells, as those of CoNLL-2009 do.
+    ends_at_final_tags: bool
+
+    def __str__(self) -> str:
+        above = [
+            name for name, is_there in (("a title", self.has_title), ("a header", self.header)) if is_there
+        ]
+        below = f", below {' and '.join(above)}" if above else ""
+        return f"a table of {','.join(self.columns)} with {SEPARATORS[self.dialect.separator]}{below}"
+
+
+def is_comment(line: str, cells: Sequence[str], width: int) -> bool:
+    """`#`, or a hashtag, is a word if its row has the right shape."""
+    if not line.lstrip().startswith("#"):
+        return False
+    cells = [cell for cell in cells if cell] if len(cells) != width else cells
+    is_spaced = not re.search(r"[\t,;]", line.strip())
+    return len(cells) != width or " " in cells[0] or (is_spaced and not any(map(looks_like_tag, cells[1:])))
+
+
+def find_layout(preview: Preview, columns: Sequence[str] | None, is_forced: bool) -> Layout | None:
+    """None if the input does not seem to be a table. One that does, and is in doubt, raises."""
+    lines = [
+        (number, line)
+        for number, line in preview.sample
+        if line.strip(" \t,;") and not MARKUP.fullmatch(line)
+    ]
+    lines = [(number, line) for number, line in lines if not line.startswith("-DOCSTART-")]
+    for separator in SEPARATORS:
+        dialect = dialect_of(separator, [line for _, line in lines])
+        if found := _rows(dialect, list(dialect.whole_lines(iter(lines)))):
+            rows, has_title = found
+            if is_forced or separator == "\t" or _shows_tags([cells for _, cells in rows], len(lines)):
+                return _layout(preview, dialect, rows, has_title, columns)
+    return None
+
+
+def _rows(dialect: Dialect, lines: list[tuple[int, str]]) -> tuple[list[tuple[int, list[str]]], bool] | None:
+    """The lines of the usual width, if they are most, and whether a title stands above them."""
+    if not dialect.is_csv and 2 * sum(dialect.separator in line.strip() for _, line in lines) < len(lines):
+        return None
+    split = [
+        (number, line, dialect.cells(line if dialect.is_csv else line.rstrip())) for number, line in lines
+    ]
+    plain = [cells for _, line, cells in split if not line.lstrip().startswith("#")] or [
+        cells for *_, cells in split
+    ]
+    if (
+        dialect.separator == "\t"
+        and plain
+        and 2 * sum(len(list(filter(None, cells))) == 2 for cells in plain) > len(plain)
+        and not is_header(plain[0])
+    ):
+        split = [
+            (number, line, list(filter(None, cells))) for number, line, cells in split
+        ]  # Tabs may align two columns.
+        plain = [list(filter(None, cells)) for cells in plain]
+    widths = Counter(min(len(cells), _CONLL_2009_COLUMNS) for cells in plain)
+    width = max(widths, key=lambda each: (widths[each], each), default=0)
+    rows = [(number, cells) for number, line, cells in split if not is_comment(line, cells, width)]
+    headers = [
+        place
+        for place, (_, cells) in enumerate(rows[: _MOST_TITLE_LINES + 1])
+        if is_header(cells) and len(cells) >= width - 1
+    ]
+    if width > 1 and headers:
+        return rows[headers[0] :], headers[0] > 0
+    fits = [min(len(cells), _CONLL_2009_COLUMNS) == width and sum(map(bool, cells)) > 1 for _, cells in rows]
+    if width < 2 or True not in fits[: _MOST_TITLE_LINES + 1]:
+        return None
+    first = fits.index(True)
+    if sum(fits) < (0.5 if dialect.separator == "\t" else 0.8) * len(fits[first:]) or (
+        first and sum(fits) < 2
+    ):
+        return None
+    return [row for row, does in zip(rows, fits, strict=True) if does], first > 0
+
+
+def _shows_tags(rows: list[list[str]], lines: int) -> bool:
+    """Without tabs the rows could be short sentences, such as `Thanks !` or `Chapter IV`."""
+    if is_header(rows[0]) and len(rows) > 1:
+        return sum(abs(len(row) - len(rows[0])) <= 1 for row in rows) > 0.8 * len(rows)
+    columns = list(zip(*rows, strict=False))
+    tags = [
+        column for column in columns if share(looks_like_tag, column) > 0.5 and any(map(is_named_tag, column))
+    ]
+    if len(tags) == len(columns):  # Text in capitals?
+        return any(
+            share(lambda tag: len(tag) > 2 and looks_like_tag(tag.lower()), column) > 0.5 for column in tags
+        )
+    if len(columns) > 2:
+        return len(rows) > 2 and any(
+            len({tag for tag in column if len(tag) > 1 and is_named_tag(tag)}) > 1 for column in tags
+        )
+    return any(sum(map(is_named_tag, column)) > 1 or len(rows) == lines for column in tags)
+
+
+def _layout(
+    preview: Preview,
+    dialect: Dialect,
+    numbered: list[tuple[int, list[str]]],
+    has_title: bool,
+    named: Sequence[str] | None,
+) -> Layout:
+    location, rows, header = (
+        f"{preview.source}, line {numbered[0][0]}",
+        [cells for _, cells in numbered],
+        None,
+    )
+    if is_header(rows[0]) or _is_foreign_header(rows):
+        header, *rows = rows
+        if not rows:
+            raise InduceError(f"{location}: there is a header, but no rows")
+    if named is not None:
+        columns = list(named)
+        if len(columns) > max(map(len, rows)):
+            raise InduceError(
+                f"{location}: {len(columns)} columns are named, but the table has {max(map(len, rows))}"
+            )
+    elif header and is_header(header):
+        # R leaves the column of row names out of the header.
+        columns = by_header([""] * all(len(row) == len(header) + 1 for row in rows) + header, rows)
+        if "UPOS" not in columns and "XPOS" not in columns:
+            raise InduceError(f"{location}: the header names no column of tags; {ADVICE_ON_COLUMNS}")
+        if "FORM" not in columns and SKIPPED in columns:
+            raise InduceError(f"{location}: the header names no column of words; {ADVICE_ON_COLUMNS}")
+    elif (
+        len(rows[0]) == 2
+        and len(rows) > 1
+        and all(row[0] == str(number) for number, row in enumerate(rows[:2], 1))
+    ):
+        if share(looks_like_tag, [row[1] for row in rows]) <= 0.5:
+            raise InduceError(
+                f"{location}: no tags found, only numbers and words; for plain text remove the numbers"
+            )
+        columns = ["FORM", "UPOS"]
+    else:
+        columns = by_content([row for row in rows if not _is_range(row)] or rows, location)
+    whole = [row for row in rows if len(row) >= len(columns)]
+    tags = [row[columns.index(name)] for name in ("UPOS", "XPOS") if name in columns for row in whole]
+    if named is None and "FORM" in columns:
+        check_words_and_tags([row[columns.index("FORM")] for row in whole], tags[: len(whole)], location)
+    has_breaks = (
+        SENTENCE in columns
+        or "ID" in columns
+        or any(
+            not line.strip(" \t,;") or line.strip() == "</s>"
+            for number, line in preview.sample
+            if numbered[0][0] < number < numbered[-1][0]
+        )
+    )
+    is_ragged = named is not None or len(rows[0]) >= _CONLL_2009_COLUMNS
+    ends_at_final_tags = not has_breaks and not set(FINAL_TAGS).isdisjoint(tags)
+    return Layout(
+        dialect, columns, numbered[header is not None][0], header, has_title, is_ragged, ends_at_final_tags
+    )
+
+
+def _is_foreign_header(rows: list[list[str]]) -> bool:
+    """Names that we do not know, above a column that has only tags."""
+    return len(rows) > 5 and any(
+        len(top) > 2
+        and not looks_like_tag(top)
+        and top.isalpha()
+        and all(looks_like_tag(cell) or not cell for cell in rest)
+        and share(is_named_tag, rest) > 0.5
+        for top, *rest in zip(*rows, strict=False)
+    )
+
+
+def _is_range(row: Sequence[str]) -> bool:
+    return len(row) > 2 and bool(ANY_ID.fullmatch(row[0])) and not row[0].isdecimal() and "_" in row

@@ -1,0 +1,110 @@
+"""Any table with a word in each row: spreadsheets, taggers' output, vertical files and the like."""
+
+from collections.abc import Iterator, Sequence
+
+from induce._corpus.formats.building import row_of
+from induce._corpus.formats.options import ADVICE_ON_COLUMNS, SENTENCE
+from induce._corpus.formats.preview import Preview, Recognized
+from induce._corpus.formats.rows import read_rows
+from induce._corpus.formats.sentence_ids import with_names
+from induce._corpus.formats.tables.columns import ANY_ID, check_words_and_tags
+from induce._corpus.formats.tables.layout import FINAL_TAGS, MARKUP, Layout, find_layout, is_comment
+from induce._corpus.sentence import COLUMNS, FORM, HEAD, ID, LEMMA, UPOS, XPOS, Sentence
+from induce._corpus.tags import UNIVERSAL_TAGS
+from induce._corpus.text.decoding import Lines
+from induce._errors import InduceError
+
+_ENCLOSING = ("s", "sent", "sentence", "seg", "u", "p", "doc", "text")  # Elements whose edges end a sentence.
+
+
+def recognize_table(
+    preview: Preview, columns: Sequence[str] | None = None, is_forced: bool = False
+) -> Recognized | None:
+    if (layout := find_layout(preview, columns, is_forced)) is None:
+        return None
+    sentences = read_rows(_as_conllu(preview.lines(), layout, preview.source), preview.source, COLUMNS)
+    return Recognized(str(layout), with_names(sentences if columns else _checked(sentences)))
+
+
+def _as_conllu(lines: Lines, layout: Layout, source: str) -> Lines:
+    columns, words, last_id, last_key = layout.columns, 0, -1, None
+    key_places = [place for place, name in enumerate(columns) if name == SENTENCE]
+    for number, entry in _entries(lines, layout, source):
+        if isinstance(entry, str):
+            words = words if entry else 0
+            yield number, entry
+            continue
+        row, key = row_of(zip(columns, entry, strict=False)), [entry[place] for place in key_places]
+        if "ID" in columns and not (ANY_ID.fullmatch(row[ID]) and len(row[ID]) < 20):
+            raise InduceError(f"{source}, line {number}: expected a word's number, found {row[ID][:20]!r}")
+        own_id = (
+            int(row[ID].partition("-")[0].partition(".")[0]) + ("." in row[ID])
+            if "ID" in columns
+            else last_id + 1
+        )
+        # A sentence's name may stand in its first row alone.
+        if words and (own_id <= last_id or (any(key) and key != last_key)):
+            words = 0
+            yield number, ""
+        last_key = key if any(key) else last_key
+        if row[ID] == "_" or row[ID].isdecimal():
+            words, last_id = words + 1, own_id
+            if row[HEAD] != "_" and row[ID] not in ("_", str(words)):
+                raise InduceError(
+                    f"{source}, line {number}: word {words} has the ID {row[ID]}, so its HEAD cannot be "
+                    f"trusted; to skip that column, {ADVICE_ON_COLUMNS}"
+                )
+            row[ID] = str(words)
+        row[LEMMA] = "_" if row[LEMMA] == "<unknown>" else row[LEMMA]
+        yield number, "\t".join(row)
+        if layout.ends_at_final_tags and (row[UPOS] in FINAL_TAGS or row[XPOS] in FINAL_TAGS):
+            words = 0
+            yield number, ""
+
+
+def _entries(lines: Lines, layout: Layout, source: str) -> Iterator[tuple[int, str | list[str]]]:
+    """A row's cells, a comment, or the empty string between sentences."""
+    dialect, width = layout.dialect, len(layout.columns)
+    needed = (
+        max(place for place, name in enumerate(layout.columns) if name in ("FORM", "UPOS", "XPOS", SENTENCE))
+        + 1
+    )
+    for number, line in dialect.whole_lines(lines):
+        if dialect.is_unfinished(line):
+            raise InduceError(f"{source}, line {number}: a quotation mark opens a cell that never closes")
+        cells = dialect.cells(line)
+        if not any(map(str.strip, cells)) or line.startswith("-DOCSTART-"):
+            yield number, ""
+        elif markup := MARKUP.fullmatch(line):
+            if (markup[2] or "").lower() in _ENCLOSING:
+                yield number, ""
+        elif cells == layout.header:
+            continue
+        elif is_comment(line, cells, width):
+            yield number, line.replace("\t", " ").strip().rstrip(dialect.separator)
+        elif number >= layout.start:
+            if len(cells) != width and width == 2 and not layout.is_ragged:
+                cells = list(filter(None, cells))
+            while len(cells) > width and not cells[-1]:
+                cells.pop()
+            if (len(cells) > width and not layout.is_ragged) or len(cells) < (
+                needed if layout.header else width
+            ):
+                raise InduceError(
+                    f"{source}, line {number}: expected {width} columns ({','.join(layout.columns)}), found "
+                    f"{len(cells)}"
+                )
+            if layout.header:  # R writes NA for nothing.
+                cells = [
+                    "" if cell == "NA" and name != "FORM" else cell
+                    for cell, name in zip(cells, layout.columns, strict=False)
+                ]
+            yield number, cells
+
+
+def _checked(sentences: Iterator[Sentence]) -> Iterator[Sentence]:
+    """Columns may change places further down, where sheets were pasted together."""
+    for sentence in sentences:
+        if sentence.rows[0][FORM] in UNIVERSAL_TAGS:
+            check_words_and_tags(sentence.forms, [row[UPOS] for row in sentence.rows], sentence.location())
+        yield sentence
