@@ -26,6 +26,7 @@ data:
   columns: null
   max_train_length: 15
   max_test_length: 15
+  whole_sentence: true
 
 constraints:
   depth: 1

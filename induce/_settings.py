@@ -25,4 +25,6 @@ def restored(kind: type[S], saved: Any, name: str = "") -> S:
     except ValidationError as error:
         fault = error.errors()[0]
         path = ".".join(filter(None, [name, *map(str, fault["loc"])]))
+        if fault["type"] == "missing":
+            raise ValueError(f"it lacks {path!r}") from error
         raise ValueError(f"its {path or 'description'} is wrong: {fault['msg']}") from error

@@ -5,10 +5,12 @@ The programs take turns, so trust the ratios more than the milliseconds. docs/pe
 
 import argparse
 import sys
+from collections.abc import Iterator
 from importlib.util import find_spec
 
 import torch
-from benchmarking.marginals import our_marginals, supar_marginals
+from benchmarking.commands import first_run, parsing
+from benchmarking.marginals import layer_programs, our_marginals, supar_marginals
 from benchmarking.peak import PEAK_MULTIPLY_ADDS, kernel_multiply_adds, peak_program
 from benchmarking.training import CONSTRAINTS, Training
 
@@ -24,6 +26,7 @@ from induce._timing import Program, interleaved_seconds, torch_struct_marginals
 
 # Each treebank's release, and its longest sentence.
 TREEBANKS = {"Basque": ("1.1", 15), "English-EWT": ("2.15", 40)}
+_PARTS = ("peers", "kernel", "layer", "first-run", "parsing")
 PEER, FUSED = "torch-struct", "Fused value and gradient, D=1, C=3"
 
 
@@ -35,7 +38,9 @@ def main() -> None:
     )
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--only", choices=_PARTS, action="append", help="default: all")
     arguments = parser.parse_args()
+    parts = arguments.only or _PARTS
     choose_engine("torch", arguments.device, arguments.threads)
     torch.manual_seed(0)
     for name in arguments.treebank or TREEBANKS:
@@ -43,8 +48,26 @@ def main() -> None:
         (treebank,) = find_treebanks(None, release, name)
         corpus = read_corpus(read_sentences(treebank.train), Tagging(), longest)
         title = f"{name} {release}, {len(corpus):,} sentences of up to {longest} words"
-        compare(title, corpus, arguments.device, arguments.threads, arguments.rounds)
-        dissect(corpus, 3 * arguments.rounds)
+        if "peers" in parts:
+            compare(title, corpus, arguments.device, arguments.threads, arguments.rounds)
+        if "kernel" in parts:
+            dissect(corpus, 3 * arguments.rounds)
+    rows = [
+        *(layer(3 * arguments.rounds) if "layer" in parts else ()),
+        *(first_run() if "first-run" in parts else ()),
+    ]
+    if "parsing" in parts:
+        rows += parsing(find_treebanks(None, "2.15", "English-EWT")[0].train)
+    show(format_table(["In use", ""], rows))
+
+
+def layer(rounds: int) -> Iterator[tuple[str, str]]:
+    for batch, words in ((32, 15), (32, 40), (256, 20)):
+        seconds = interleaved_seconds("LeftCornerCRF", layer_programs(batch, words), rounds)
+        yield (
+            f"LeftCornerCRF at {batch} × {words}, against {PEER}",
+            f"{seconds['theirs'] / seconds['ours']:.0f}",
+        )
 
 
 def compare(title: str, corpus: Corpus, device: str, threads: int, rounds: int) -> None:
@@ -69,14 +92,20 @@ def dissect(corpus: Corpus, rounds: int) -> None:
     programs = {
         "one": training.value_and_gradient(),
         "two": Training(corpus, threads=2).value_and_gradient(),
+        "extended_valence": Training(corpus, 1, "extended_valence").value_and_gradient(),
+        "sibling": Training(corpus, 1, "sibling").value_and_gradient(),
         "chart": training.chart_alone(),
         "rest": training.all_but_the_chart(),
         "peak": peak_program(),
     }
     seconds = interleaved_seconds("The fused engine", programs, rounds)
-    work = kernel_multiply_adds(training.chart.distinct_lengths, CONSTRAINTS.apply(corpus).bound)
+    work = kernel_multiply_adds(training.chart.distinct[0].sentences.lengths, CONSTRAINTS.apply(corpus).bound)
     rate, peak = work / seconds["chart"], PEAK_MULTIPLY_ADDS / seconds["peak"]
     rows = [
+        *(
+            (f"Time of model={name} / of the DMV", f"{seconds[name] / seconds['one']:.1f}")
+            for name in ("extended_valence", "sibling")
+        ),
         ("Speed on two threads / on one", f"{seconds['one'] / seconds['two']:.2f}"),
         ("Time of optimizer and features / of chart", f"{seconds['rest'] / seconds['chart']:.3f}"),
         ("Billion multiply-adds a second", f"{rate / 1e9:.1f}"),

@@ -60,7 +60,7 @@ class Kernel:
 def _dense(kernel: str) -> Any:
     # Numba and Triton are slow to import, so only those who use a kernel pay for it.
     if kernel == "fused":
-        from induce._chart.cpu.dmv import dense as on_cpu
+        from induce._chart.cpu import dense as on_cpu
 
         return on_cpu
     from induce._chart.gpu import dense as on_gpu

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from induce._cli.commands import check_gpu, depth, evaluate, map_tags, parse, report, suggest
+from induce._cli.commands import ceiling, check_gpu, depth, evaluate, map_tags, parse, report, suggest
 from induce._cli.exit_status import exit_status
 
 # A module's docstring is its help. Heavy imports belong inside `run`, so that the others start quickly.
@@ -13,6 +13,7 @@ _COMMANDS = {
     "suggest": suggest,
     "evaluate": evaluate,
     "depth": depth,
+    "ceiling": ceiling,
     "report": report,
     "map-tags": map_tags,
     "check-gpu": check_gpu,
@@ -31,7 +32,7 @@ def _parser() -> argparse.ArgumentParser:
     # Abbreviated flags are off, since a new flag could make a user's abbreviation ambiguous.
     parser = argparse.ArgumentParser(
         prog="induce",
-        description="Tools for CoNLL-U files. To train a grammar, run: python -m induce.train",
+        description="Tools for tagged sentences and trees. To train a grammar, run: python -m induce.train",
         allow_abbrev=False,
     )
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)

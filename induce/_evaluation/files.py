@@ -13,6 +13,7 @@ from induce._corpus.sentence import Sentence
 from induce._corpus.tags import PUNCTUATION, Tagging
 from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
+from induce._evaluation.brackets import BracketScorer, as_leaf, spans_of
 from induce._evaluation.scores import Scorer
 
 
@@ -23,8 +24,9 @@ def score_files(
     with_punctuation: bool,
     punctuation: tuple[str, ...] | None = None,
     reading: Reading = AS_FOUND,
+    whole_sentence: bool = True,
 ) -> dict[str, Any]:
-    """`Scorer`'s summary. The gold file says what is punctuation, and `max_length` never counts it."""
+    """A scorer's summary. The gold file says what is punctuation, and `max_length` never counts it."""
     if str(gold_path) == str(predicted_path) == "-":
         raise InduceError("only one of the two files can be standard input")
     # Tags only group the scores, so either column will do.
@@ -32,7 +34,7 @@ def score_files(
     predictions = read_sentences(
         predicted_path, Reading(_predicted_encoding(predicted_path, reading.encoding))
     )
-    scorer = Scorer()
+    scorer, brackets, has_brackets = Scorer(), BracketScorer(whole_sentence), False
     read = scored = 0
     with progress() as bar:
         bar.add_task("Scoring", total=None)
@@ -41,6 +43,11 @@ def score_files(
             if (max_length is not None and len(positions) > max_length) or not (tags or with_punctuation):
                 continue
             scored += 1
+            if has_brackets := gold.brackets is not None:
+                if with_punctuation:
+                    positions = list(range(len(gold)))
+                brackets.add(spans_of(gold, positions), spans_of(predicted, positions), len(positions))
+                continue
             trees = gold.gold_heads(), predicted.gold_heads()
             if with_punctuation:
                 tag_at = dict(zip(positions, tags, strict=True))
@@ -55,7 +62,11 @@ def score_files(
             "with a word that is not punctuation" if max_length is None else f"of 1 to {max_length} words"
         )
         raise InduceError(f"{source_name(gold_path)} has no sentences" + (f" {wanted}" if read else ""))
-    return scorer.summary()
+    if not (has_brackets or whole_sentence):
+        raise InduceError(
+            f"--without-whole-sentence is for gold brackets, and {source_name(gold_path)} has heads"
+        )
+    return brackets.summary() if has_brackets else scorer.summary()
 
 
 def _predicted_encoding(path: Path | str, encoding: str | None) -> str | None:
@@ -77,9 +88,14 @@ def _lined_up(
         if gold is None or predicted is None:
             extra, shorter = (predicted, gold_path) if gold is None else (gold.sentence, predicted_path)
             raise InduceError(f"{extra.location()}: sentence {number} is missing from {source_name(shorter)}")
-        if gold.sentence.forms != predicted.forms:
+        if gold.sentence.forms != predicted.forms and not _are_alike_as_leaves(gold.sentence, predicted):
             raise InduceError(_difference(gold.sentence, predicted))
         yield gold, predicted
+
+
+def _are_alike_as_leaves(gold: Sentence, predicted: Sentence) -> bool:
+    is_escaped = gold.brackets is not None or predicted.brackets is not None
+    return is_escaped and list(map(as_leaf, gold.forms)) == list(map(as_leaf, predicted.forms))
 
 
 def _difference(gold: Sentence, predicted: Sentence) -> str:

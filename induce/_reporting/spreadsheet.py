@@ -13,7 +13,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 def write_csv(sweep: Sweep, path: Path) -> None:
     """Test UAS, settings against treebanks. With several seeds, columns of standard deviations follow."""
     names = [*sweep.treebanks, "mean"]
-    table = [[*map(row.score, sweep.treebanks), row.score(*sweep.treebanks)] for row in sweep.rows]
+    table = [
+        [row.score(*each, measure=sweep.measure) for each in (*zip(sweep.treebanks), sweep.treebanks)]
+        for row in sweep.rows
+    ]
     has_seeds = any(score and score.spread is not None for scores in table for score in scores)
     parts = Score._fields if has_seeds else ("mean",)
     with atomic_writer(path) as output:

@@ -61,6 +61,18 @@ class Sweep:
     rows: list[Row]
     failures: list[Failure]
 
+    @property
+    def measure(self) -> str:
+        """What its table shows: UAS, unless every test file has brackets."""
+        tests = [
+            cell.results["test"]
+            for row in self.rows
+            for cells in row.cells.values()
+            for cell in cells
+            if "test" in cell.results
+        ]
+        return "f1" if tests and all("f1" in each for each in tests) else "uas"
+
 
 def collect(folder: Path) -> Sweep:
     """Of a folder that was swept several times, only the jobs of the last sweep."""

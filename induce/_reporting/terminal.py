@@ -12,6 +12,20 @@ from induce._console import printable
 from induce._files import atomic_writer
 from induce._reporting.sweep_results import Score, Sweep, marked, supervision, with_mark
 
+_HEAD_COLUMNS = {
+    "Dev UAS": ("dev", "uas"),
+    "Test UAS": ("test", "uas"),
+    "Test LAS": ("test", "las"),
+    "Next word": ("baselines", "next_word"),
+    "Previous word": ("baselines", "previous_word"),
+}
+_BRACKET_COLUMNS = {
+    "Dev F1": ("dev", "f1"),
+    "Test F1": ("test", "f1"),
+    "Right-branching": ("baselines", "right_branching"),
+    "Left-branching": ("baselines", "left_branching"),
+}
+
 
 def show(text: str) -> None:
     with atomic_writer("-") as output:
@@ -34,30 +48,32 @@ def format_table(headings: Sequence[str], rows: Iterable[Sequence[str]], labels:
 
 
 def results_table(results: dict[str, Any]) -> str:
-    """A run's UAS beside the chain baselines."""
+    """A run's scores beside the baselines."""
     treebanks = results["treebanks"]
+    scored = [each[split] for each in treebanks.values() for split in ("dev", "test") if split in each]
+    brackets = [scores for scores in scored if "f1" in scores]
+    columns = (_BRACKET_COLUMNS if brackets else {}) | (
+        _HEAD_COLUMNS if len(brackets) < max(len(scored), 1) else {}
+    )
+
+    def figures(entry: dict[str, Any]) -> list[str]:
+        return [
+            f"{entry[group][name]:.1f}" if name in entry.get(group, ()) else "-"
+            for group, name in columns.values()
+        ]
+
     rows = [
-        [with_mark(name, supervision(each)), f"{each['train_sentences']:,}", *_scores(each)]
+        [with_mark(name, supervision(each)), f"{each['train_sentences']:,}", *figures(each)]
         for name, each in treebanks.items()
     ]
     if len(treebanks) > 1:
-        rows.append(["Mean", "", *_scores(results["mean"])])
-    return format_table(
-        ["Treebank", "Sentences", "Dev UAS", "Test UAS", "Test LAS", "Next word", "Previous word"], rows
-    )
+        rows.append(["Mean", "", *figures(results["mean"])])
+    note = whole_sentence_note(brackets[0]["whole_sentence"]) if brackets else ""
+    return format_table(["Treebank", "Sentences", *columns], rows) + note
 
 
-def _scores(results: dict[str, Any]) -> list[str]:
-    wanted = (
-        ("dev", "uas"),
-        ("test", "uas"),
-        ("test", "las"),
-        ("baselines", "next_word"),
-        ("baselines", "previous_word"),
-    )
-    return [
-        f"{results[group][name]:.1f}" if name in results.get(group, ()) else "-" for group, name in wanted
-    ]
+def whole_sentence_note(counts: bool) -> str:
+    return f"  The bracket around each whole sentence {'counts' if counts else 'is left out'}.\n"
 
 
 def sweep_table(sweep: Sweep) -> str:
@@ -66,10 +82,13 @@ def sweep_table(sweep: Sweep) -> str:
     if len(columns) > 1:
         columns.append(("Mean", sweep.treebanks))
     rows = [
-        [marked(row.label, row), *(_with_spread(row.score(*names)) for _, names in columns)]
+        [
+            marked(row.label, row),
+            *(_with_spread(row.score(*names, measure=sweep.measure)) for _, names in columns),
+        ]
         for row in sweep.rows
     ]
-    return format_table(["Test UAS", *(heading for heading, _ in columns)], rows)
+    return format_table([f"Test {sweep.measure.upper()}", *(heading for heading, _ in columns)], rows)
 
 
 def _with_spread(score: Score | None) -> str:

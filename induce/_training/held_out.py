@@ -16,6 +16,7 @@ from induce._corpus.tags import Tagging
 from induce._corpus.words import Words, are_untagged, read_words
 from induce._errors import InduceError
 from induce._evaluation.baselines import next_word_heads, previous_word_heads
+from induce._evaluation.brackets import BracketScorer, spans_of, subtrees
 from induce._evaluation.record import RECORD_FILE, Record
 from induce._evaluation.scores import Scorer
 from induce._files import atomic_writer
@@ -32,12 +33,20 @@ class HeldOut:
     """Read and checked before training, so that a fault in it wastes no work."""
 
     def __init__(
-        self, path: Path, tagging: Tagging, max_length: int | None, reading: Reading = AS_FOUND
+        self,
+        path: Path,
+        tagging: Tagging,
+        max_length: int | None,
+        reading: Reading = AS_FOUND,
+        whole_sentence: bool = True,
     ) -> None:
         self._all = list(read_words(read_sentences(path, reading), tagging))
         self._scored: list[Words] = []  # As the gold file has them, whatever the model takes for punctuation.
         self._places: list[int] = []  # [scored] in `_all`
-        if all(row[HEAD] == "_" for words in self._all for row in words.sentence.rows):
+        self._has_brackets, self._whole_sentence = self._all[0].sentence.brackets is not None, whole_sentence
+        if not self._has_brackets and all(
+            row[HEAD] == "_" for words in self._all for row in words.sentence.rows
+        ):
             say(f"{path} has no trees, so it is not scored")
         else:
             gold = self._as_gold(tagging)
@@ -51,11 +60,20 @@ class HeldOut:
                     else "with a word"
                 )
                 raise InduceError(f"{path} has no sentence {limit}")
-        self._gold = [words.gold_heads() for words in self._scored]
+        self._gold = [words.gold_heads() for words in self._scored if not self._has_brackets]
 
     @classmethod
-    def read(cls, path: Path, tagging: Tagging, max_length: int | None, reading: Reading = AS_FOUND) -> Self:
-        return remembered(cls, path, tagging, max_length, reading, most_bytes=_LARGEST_KEPT_FILE)
+    def read(
+        cls,
+        path: Path,
+        tagging: Tagging,
+        max_length: int | None,
+        reading: Reading = AS_FOUND,
+        whole_sentence: bool = True,
+    ) -> Self:
+        return remembered(
+            cls, path, tagging, max_length, reading, whole_sentence, most_bytes=_LARGEST_KEPT_FILE
+        )
 
     def scores(self, parser: Parser, engine: Engine) -> dict[str, Any] | None:
         """None if the file has no trees."""
@@ -71,7 +89,9 @@ class HeldOut:
 
     @cached_property
     def baselines(self) -> dict[str, float]:
-        """The UAS of each chain."""
+        """The UAS of each chain, or the F1 of each branching."""
+        if self._has_brackets:
+            return self._score(next_word_heads(len(words.tags)) for words in self._scored)["baselines"]
         lengths = list(map(len, self._gold))
         return {name: self._score(map(chain, lengths))["uas"] for name, chain in _BASELINES.items()}
 
@@ -88,8 +108,9 @@ class HeldOut:
         predicted = self._over_gold_words(
             parser, [trees[at] for at in self._places], [all_labels[at] for at in self._places]
         )
-        with atomic_writer(path.with_name(RECORD_FILE)) as output:
-            output.write(Record.of(self._scored, self._gold, *predicted).model_dump_json() + "\n")
+        if not self._has_brackets:
+            with atomic_writer(path.with_name(RECORD_FILE)) as output:
+                output.write(Record.of(self._scored, self._gold, *predicted).model_dump_json() + "\n")
         return self._score(*predicted)
 
     def _as_gold(self, tagging: Tagging) -> list[Words]:
@@ -112,6 +133,11 @@ class HeldOut:
         return trees, labels
 
     def _score(self, trees: Iterable[list[int]], labels: list[list[str]] | None = None) -> dict[str, Any]:
+        if self._has_brackets:
+            brackets = BracketScorer(self._whole_sentence)
+            for words, heads in zip(self._scored, trees, strict=True):
+                brackets.add(spans_of(words.sentence, words.positions), set(subtrees(heads)), len(heads))
+            return brackets.summary()
         scorer = Scorer()
         for index, (words, gold, heads) in enumerate(zip(self._scored, self._gold, trees, strict=True)):
             scorer.add(gold, heads, words.tags)

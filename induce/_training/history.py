@@ -14,7 +14,7 @@ Row = dict[str, float]
 class DevSet(HeldOut):
     def uas(self, parser: Parser, engine: Engine) -> float | None:
         """That of `scores`, without the breakdowns, which cost more than the parsing."""
-        if not self._scored:
+        if not self._gold:
             return None
         trees = parser.trees([self._all[at] for at in self._places], engine)
         heads = chain.from_iterable(

@@ -24,7 +24,7 @@ from induce._training.settings import DataSettings, RunSettings
 from induce._training.tracking.tracker import Tracker, tracking
 from induce._training.training import Training
 
-_AVERAGED_SCORES = ("uas", "las", "undirected", "ned", "root")
+_AVERAGED_SCORES = ("uas", "las", "undirected", "ned", "root", "precision", "recall", "f1", "sentence_f1")
 
 
 def run(

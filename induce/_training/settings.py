@@ -4,7 +4,15 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    StrictBool,
+    field_validator,
+    model_validator,
+)
 
 from induce._corpus.formats.options import Reading, known_columns, known_format
 from induce._corpus.text.encoding_names import known_encoding
@@ -36,6 +44,7 @@ class DataSettings(Settings):
     columns: Annotated[tuple[str, ...], BeforeValidator(known_columns)] | None = None
     max_train_length: Count | None
     max_test_length: Count | None
+    whole_sentence: StrictBool = True
 
     @property
     def reading(self) -> Reading:
@@ -85,7 +94,7 @@ class DataSettings(Settings):
     @model_validator(mode="after")
     def _name_one_source(self) -> Self:
         if self.train is None and not self.is_trees_alone and (self.dev or self.test):
-            raise ValueError("data.dev and data.test need data.train or data.trees too")
+            raise ValueError("data.dev and data.test need data.train too, or data.trees")
         if (
             self.train is None
             and self.release is None

@@ -43,7 +43,12 @@ class Training:
         self._name, self._data, self._engine, self._decoder = treebank.name, data, engine, settings.decoder
         constraints, corpus = suited_constraints(settings.constraints, data), data.corpus
         self._changed_constraints = None if constraints == settings.constraints else constraints
-        reading = (data.tagging, settings.data.max_test_length, data.reading.for_other_files())
+        reading = (
+            data.tagging,
+            settings.data.max_test_length,
+            data.reading.for_other_files(),
+            settings.data.whole_sentence,
+        )
         self._dev = DevSet.read(treebank.dev, *reading) if treebank.dev else None
         self._test = HeldOut.read(treebank.test, *reading) if treebank.test else None
         check_model(settings.model, constraints, settings.decoder, corpus, data.path)
@@ -102,7 +107,8 @@ class Training:
             results["constraints"] = self._changed_constraints.model_dump(mode="json")
         if self._dev and (scores := self._dev.scores(parser, self._engine)):
             results["dev"] = scores
-            self.history.end_with(scores["uas"])
+            if "uas" in scores:
+                self.history.end_with(scores["uas"])
         if test := self._test:
             engine = self._engine
             scores = (

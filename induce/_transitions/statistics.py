@@ -43,6 +43,24 @@ class _Depths:
             depths.clear()
 
 
+def stack_depths(
+    heads: Sequence[int], tokens: int, relaxations: Iterable[int]
+) -> tuple[list[int], dict[int, list[int]]]:
+    """The depth after each action, and for each of the rising relaxations, after each word's reduction."""
+    # Only the stack's height matters here, and adding that up is far quicker than building the stack.
+    costs = list(accumulate([STACK_GROWTH[action] for action in oracle_actions(heads)]))
+    depths = [*costs[1::2], 1][:tokens]  # A last word has no reduction after it, and stays at depth 1.
+    window, found = 1, {}
+    for relaxation in relaxations:
+        # An element counts once it has C words, which is when it has outlasted C reductions.
+        # So the relaxed depth is the least of the last C plain depths.
+        while window < relaxation and max(depths) > 1:
+            depths = [1, *[first if first < second else second for first, second in pairwise(depths)]]
+            window += 1
+        found[relaxation] = depths
+    return costs, found
+
+
 class Statistics:
     """Takes projective trees one by one. The left-corner system always runs: it defines the bounds."""
 
@@ -69,21 +87,12 @@ class Statistics:
         return self._add_left_corner(heads, tokens, length)
 
     def _add_left_corner(self, heads: Sequence[int], tokens: int, length: int) -> int:
-        # Only the stack's height matters here, and adding that up is far quicker than building the stack.
-        costs = list(accumulate([STACK_GROWTH[action] for action in oracle_actions(heads)]))
+        costs, after_reductions = stack_depths(heads, tokens, self._after_reductions)
         self._left_corner.add(costs[: 2 * tokens : 2], max(costs), costs)
-        depths = [*costs[1::2], 1][:tokens]  # A last word has no reduction after it, and stays at depth 1.
-        deepest = unrelaxed = max(depths)
-        window = 1
-        for relaxation, counts in self._after_reductions.items():
-            # An element counts once it has C words, which is when it has outlasted C reductions.
-            # So the relaxed depth is the least of the last C plain depths.
-            while window < relaxation and deepest > 1:
-                depths = [1, *[first if first < second else second for first, second in pairwise(depths)]]
-                window, deepest = window + 1, max(depths)
-            counts.add(depths, deepest)
+        for relaxation, depths in after_reductions.items():
+            self._after_reductions[relaxation].add(depths, deepest := max(depths))
             self._sentences[length, relaxation, deepest] += 1
-        return unrelaxed
+        return max(after_reductions[1])
 
     def summary(self) -> dict[str, Any]:
         """docs/depth.md describes the keys."""

@@ -1,9 +1,11 @@
 """Arc marginals from random float32 weights, with a batch for each sentence length: ours and the peers'."""
 
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
 import torch
+import torch_struct
 
 from induce import LeftCornerCRF
 from induce._corpus.corpus import Corpus
@@ -39,6 +41,18 @@ def our_marginals(
             _ = LeftCornerCRF(attach, decision, root, None, depth, relaxation, engine=engine).marginals
 
     return program
+
+
+def layer_programs(batch: int, words: int) -> dict[str, Program]:
+    """The partition and its backward pass, as a neural model calls them."""
+    warnings.filterwarnings("ignore", message=".*arg_constraints")
+    attach, decision, root = (
+        torch.randn(batch, words, *rest, requires_grad=True) for rest in ((words,), (2, 2, 2), ())
+    )
+    return {
+        "theirs": lambda: torch_struct.DependencyCRF(attach, multiroot=False).partition.sum().backward(),
+        "ours": lambda: LeftCornerCRF(attach, decision, root, None, 1, 3).partition.sum().backward(),
+    }
 
 
 def _shapes(corpus: Corpus) -> Iterator[tuple[int, int]]:

@@ -6,8 +6,8 @@ import numba
 import numpy as np
 
 from induce._chart.bound import Bound
-from induce._chart.cpu.dmv.arithmetic import SINGLE
-from induce._chart.cpu.dmv.lanes import grid_at
+from induce._chart.cpu.lanes.arithmetic import SINGLE
+from induce._chart.cpu.lanes.vectors import grid_at
 from induce._chart.items import Item, item_table
 from induce._timing import Program
 

@@ -1,12 +1,15 @@
 """What training does on the fused engine at D=1, C=3, whole and in parts."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from induce._chart.cpu.engine import FusedChart, FusedEngine
 from induce._corpus.corpus import Corpus
 from induce._corpus.tags import FUNCTION_WORDS
+from induce._models.families import family
 from induce._models.grammars.likelihood import Likelihood
-from induce._models.grammars.weights.features import dmv_features
+from induce._models.grammars.vocabulary import Vocabulary
 from induce._optimizers.lbfgs import Lbfgs
 from induce._priors.constraints import Constraints
 from induce._timing import Program
@@ -20,9 +23,12 @@ _WARM_UP_ITERATIONS = 20
 class Training:
     """Stopped in mid-run, so the weights are peaked and L-BFGS's history is full."""
 
-    def __init__(self, corpus: Corpus, threads: int) -> None:
-        data, features = CONSTRAINTS.apply(corpus), dmv_features(corpus.tag_names)
-        self.chart = FusedChart(data, FusedEngine(threads))
+    def __init__(self, corpus: Corpus, threads: int, model: str = "dmv") -> None:
+        settings, vocabulary = family(model).ModelSettings(), Vocabulary(corpus.tag_names)
+        data = replace(CONSTRAINTS.apply(corpus), successors=settings.successors(vocabulary))
+        features, chart = settings.parameterize(vocabulary, 0, "cpu")[0], FusedEngine(threads).chart(data)
+        assert isinstance(chart, FusedChart)
+        self.chart = chart
         self._objective = Likelihood(features, data, FusedEngine(threads), l2=10)
         self._optimizer = Lbfgs(self._objective, self._objective(np.zeros(features.features)), history=10)
         for iteration in range(_WARM_UP_ITERATIONS):

@@ -1,1 +1,1 @@
-"""The chart as compiled CPU kernels: one for the DMV, and one for any head automata."""
+"""The chart as compiled CPU kernels: one in vector lanes for our grammars, and one for any head automata."""

@@ -1,17 +1,17 @@
 """The fused engine. Over a corpus, the kernel gathers weights straight from the grammar's tables."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from hashlib import blake2b
 
 import numpy as np
 
-from induce._chart.conventions import LEFT, RIGHT
-from induce._chart.cpu.dmv.arithmetic import DOUBLE, SINGLE
-from induce._chart.cpu.dmv.layout import Sentences, Weights
-from induce._chart.cpu.dmv.workload import Workload
-from induce._chart.folding import WORD_WEIGHTS, fold, unfold
+from induce._chart.cpu.folded_grammars import Dmv, by_head, by_position, family_of
+from induce._chart.cpu.lanes.arithmetic import DOUBLE, SINGLE
+from induce._chart.cpu.lanes.layout import Sentences, Weights
+from induce._chart.cpu.lanes.workload import Workload
+from induce._chart.folding import WORD_WEIGHTS, fold
 from induce._chart.grammar import ROLES, Constrained, CorpusChart, Grammar, on_exact_grid
-from induce._corpus.corpus import runs
 
 
 @dataclass(frozen=True)
@@ -22,70 +22,90 @@ class FusedEngine:
     name, device = "fused", "cpu"
 
     def chart(self, sentences: Constrained) -> CorpusChart:
-        if sentences.successors is None:
-            return FusedChart(sentences, self)
+        family = family_of(sentences)
+        return self.general_chart(sentences) if family is None else FusedChart(sentences, self, family)
+
+    def general_chart(self, sentences: Constrained) -> CorpusChart:
         from induce._chart.cpu.automata.chart import AutomataChart
 
         return AutomataChart(sentences, self.threads, self.megabytes)
 
 
 class FusedChart:
-    """A symbol is a tag in a role. Sentences with the same symbols are computed once."""
+    """A symbol is a tag in a role. In training, sentences with the same symbols are computed once."""
 
-    def __init__(self, sentences: Constrained, engine: FusedEngine) -> None:
-        self._sentences, self._engine = sentences, engine
-        self._corpus, self._distance = sentences.corpus, sentences.distance
-        self._bias = np.zeros(0) if sentences.bias is None else sentences.bias
+    def __init__(self, sentences: Constrained, engine: FusedEngine, family: Dmv) -> None:
+        self._sentences, self._engine, self._family = sentences, engine, family
+        self._corpus, self._bias = sentences.corpus, np.zeros(0) if sentences.bias is None else sentences.bias
         tag_count = len(self._corpus.tag_names)
         codes = self._corpus.tags * ROLES + sentences.roles
         occurs = np.bincount(codes, minlength=1) > 0
         self._tags, self._roles = np.divmod(occurs.nonzero()[0], ROLES)  # [symbols]
         self._rows, self._columns = (self._tags * tag_count).astype(np.uint64), self._tags.astype(np.uint64)
+        states = self._tags[:0] if family.states is None else family.states[self._tags]
+        self._states = (2 * tag_count**2 * states).astype(np.uint64)
         self._word_cells = (self._tags[:, None] * WORD_WEIGHTS + np.arange(WORD_WEIGHTS)).ravel()
-        symbols = (np.cumsum(occurs, dtype=np.int32) - 1)[codes]
-        distinct, self._original = _distinct(symbols, sentences)
-        self._workload = Workload(distinct, sentences.bound, engine.threads, engine.megabytes)
-        self.distinct_lengths = distinct.lengths
+        self._symbols = (np.cumsum(occurs, dtype=np.int32) - 1)[codes]
+
+    @cached_property
+    def distinct(self) -> tuple[Workload, np.ndarray]:
+        """With which of them each of the corpus's sentences is."""
+        sentences, original = _distinct(self._symbols, self._sentences)
+        return Workload(
+            sentences, self._sentences.bound, self._engine.threads, self._engine.megabytes
+        ), original
 
     def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
-        if among is not None:
-            return self._engine.chart(self._sentences.select(among)).expect(grammar)
-        tags = len(grammar.root)
-        # A word costs a normalized grammar about 1 / tags, so this scale keeps items near 1.
-        result = self._workload.expect(
-            self._tables(grammar, self._distance, self._bias),
-            DOUBLE if self._engine.is_double else SINGLE,
-            tags,
-            shared_symbols=True,
-        )
-        pairs = result.pair_counts.reshape(tags, tags, 2)
-        attach = np.stack([pairs[..., LEFT].T, pairs[..., RIGHT]], axis=1)
-        words = np.bincount(self._word_cells, result.word_counts.ravel(), tags * WORD_WEIGHTS)
-        decision, root, _ = unfold(words.reshape(tags, WORD_WEIGHTS))
-        return result.log_partition[self._original], Grammar(attach, decision, root)
+        if among is None:
+            return self._expect(grammar, *self.distinct)
+        part = FusedChart(self._sentences.select(among), self._engine, self._family)
+        return part._expect(grammar, *part._all())
 
     def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
-        sizes, tables = self._corpus.lengths**2, self._tables(grammar, self._distance, self._bias)
-        arcs = np.zeros(sizes.sum())
-        result = self._workload.expect(tables, DOUBLE, len(grammar.root), shared_symbols=False, arcs=arcs)
-        starts, originals = self._sentences.bias_starts, self._workload.sentences.arc_starts[self._original]
-        copies = starts != originals
-        arcs[runs(starts[copies], sizes[copies])] = arcs[runs(originals[copies], sizes[copies])]
-        return result.log_partition[self._original], arcs
+        (workload, places), tables = self._all(), self._tables(grammar, self._sentences.distance, self._bias)
+        result = workload.expect(
+            tables, DOUBLE, len(grammar.root), int((self._corpus.lengths**2).sum()), False
+        )
+        return result.log_partition[places], result.arcs
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
-        tables = self._tables(
-            Grammar(*map(on_exact_grid, grammar)), *map(on_exact_grid, (self._distance, self._bias))
+        if self._sentences.successors is not None:  # The rule for ties goes by states.
+            return self._engine.general_chart(self._sentences).best_heads(grammar)
+        rest = map(on_exact_grid, (self._sentences.distance, self._bias))
+        return self._all()[0].decode(self._tables(Grammar(*map(on_exact_grid, grammar)), *rest))
+
+    def _expect(self, grammar: Grammar, workload: Workload, places: np.ndarray) -> tuple[np.ndarray, Grammar]:
+        tags, tables = len(grammar.root), self._tables(grammar, self._sentences.distance, self._bias)
+        # A word costs a normalized grammar about 1 / tags, so this scale keeps items near 1.
+        result = workload.expect(tables, DOUBLE if self._engine.is_double else SINGLE, tags)
+        words = np.bincount(self._word_cells, result.word_counts.ravel(), tags * WORD_WEIGHTS).reshape(
+            tags, -1
         )
-        moved = self._workload.sentences.starts[self._original] - self._corpus.offsets[:-1]
-        heads = self._workload.decode(tables)
-        return heads[np.arange(len(heads)) + np.repeat(moved, self._corpus.lengths)]
+        return result.log_partition[places], self._family.unfold(
+            words, by_head(result.pair_counts, tags), result.step_counts
+        )
+
+    def _all(self) -> tuple[Workload, np.ndarray]:
+        order = np.argsort(self._corpus.lengths, kind="stable")
+        squares = self._sentences.bias_starts[order]
+        sentences = Sentences(
+            self._symbols,
+            self._corpus.offsets[order],
+            self._corpus.lengths[order],
+            np.ones(len(order)),
+            squares,
+            squares,
+        )
+        return Workload(
+            sentences, self._sentences.bound, self._engine.threads, self._engine.megabytes
+        ), np.argsort(order)
 
     def _tables(self, grammar: Grammar, distance: np.ndarray, bias: np.ndarray) -> Weights:
-        pairs = np.empty((len(grammar.root), len(grammar.root), 2))
-        pairs[..., LEFT], pairs[..., RIGHT] = grammar.attach[:, LEFT].T, grammar.attach[:, RIGHT]
-        words = fold(*grammar.by_word(self._tags, self._roles))
-        return Weights(self._rows, self._columns, pairs.reshape(-1, 2), words, distance, bias)
+        valence, pairs, steps = self._family.fold(grammar)
+        words = fold(*valence.by_word(self._tags, self._roles))
+        return Weights(
+            self._rows, self._columns, by_position(pairs), words, distance, bias, self._states, steps.ravel()
+        )
 
 
 def _distinct(symbols: np.ndarray, sentences: Constrained) -> tuple[Sentences, np.ndarray]:
@@ -107,4 +127,6 @@ def _distinct(symbols: np.ndarray, sentences: Constrained) -> tuple[Sentences, n
         count += len(first)
     chosen = np.concatenate(kept)
     copies = np.bincount(original, minlength=count).astype(np.float64)
-    return Sentences(symbols, offsets[chosen], lengths[chosen], copies, *[bias_starts[chosen]] * 2), original
+    return Sentences(
+        symbols, offsets[chosen], lengths[chosen], copies, bias_starts[chosen], bias_starts[chosen]
+    ), original

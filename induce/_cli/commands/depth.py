@@ -9,12 +9,13 @@ from random import Random
 from typing import Any
 
 from induce._cli.commands.input_options import add_input_options, positive_number, read_input
-from induce._console import printable, progress
+from induce._console import printable, progress, say
 from induce._corpus.formats.reading import source_name
 from induce._corpus.tags import Tagging
 from induce._corpus.words import Words, read_words
 from induce._errors import InduceError
 from induce._files import atomic_writer
+from induce._reporting.depth_by_word import write_depths
 from induce._reporting.depth_plot import depth_plot
 from induce._reporting.depth_tables import counted, depth_tables, describe_left_out, steps_tables
 from induce._reporting.terminal import show
@@ -49,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="print only the transitions of the file's Nth sentence",
     )
+    add("--per-word", action="store_true", help="print only a table with a row for each word")
     add("--json", action="store_true", help="print JSON in place of tables")
     add_input_options(parser)
 
@@ -57,6 +59,9 @@ def run(arguments: argparse.Namespace) -> None:
     for flag in ("bound", "random", "plot", "deepest"):
         if arguments.steps and getattr(arguments, flag):
             raise InduceError(f"--steps shows one sentence, so it cannot be used with --{flag}")
+    for flag in ("system", "random", "plot", "deepest", "steps", "json"):
+        if arguments.per_word and getattr(arguments, flag):
+            raise InduceError(f"--per-word prints one table, so it cannot be used with --{flag}")
     asked = {"left_corner", *(arguments.system or ())}
     systems = [name for name in SYSTEMS if arguments.plot or asked & {name, "all"}]
     selection = Selection(
@@ -67,6 +72,13 @@ def run(arguments: argparse.Namespace) -> None:
     sentences = read_words(read_input(arguments.file, arguments), tagging, lambda *_: None)
     with progress() as bar:
         bar.add_task("Measuring", total=None)
+        if arguments.per_word:
+            relaxations = sorted({1, *(relaxation for _, relaxation in arguments.bound or _BOUNDS)})
+            if not write_depths(selection.trees(sentences), relaxations):
+                raise _nothing_left(arguments.file, selection)
+            if any(selection.left_out.values()):
+                say(f"Left out: {describe_left_out(selection.left_out)}")
+            return
         result = (_steps if arguments.steps else _measure)(sentences, selection, systems, arguments)
     tables = steps_tables if arguments.steps else depth_tables
     show(_json(result) + "\n" if arguments.json else tables(result))

@@ -4,15 +4,20 @@ import argparse
 import json
 from typing import Any
 
-from induce._cli.commands.input_options import add_input_options, positive_number, reading_of
+from induce._cli.commands.input_options import (
+    add_input_options,
+    add_whole_sentence_option,
+    positive_number,
+    reading_of,
+)
 from induce._evaluation.files import score_files
-from induce._reporting.terminal import format_table, show
+from induce._reporting.terminal import format_table, show, whole_sentence_note
 
 _SCORE_NAMES = {"uas": "UAS", "las": "LAS", "undirected": "Undirected", "ned": "NED", "root": "Root"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("gold", metavar="GOLD", help="CoNLL-U with the right trees; - for standard input")
+    parser.add_argument("gold", metavar="GOLD", help="the right heads or brackets; - for standard input")
     parser.add_argument(
         "predicted", metavar="PREDICTED", help="the same sentences with predicted trees, or -"
     )
@@ -24,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--with-punctuation", action="store_true", help="score the heads of punctuation too")
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    add_whole_sentence_option(parser)
     add_input_options(parser)
 
 
@@ -35,11 +41,30 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.with_punctuation,
         arguments.punctuation,
         reading_of(arguments),
+        arguments.whole_sentence,
     )
     show(json.dumps(scores, indent=2) + "\n" if arguments.json else _tables(scores))
 
 
 def _tables(scores: dict[str, Any]) -> str:
+    if "f1" in scores:
+        figures = [
+            *(scores[key] for key in ("precision", "recall", "f1", "sentence_f1")),
+            *scores["baselines"].values(),
+        ]
+        headings = [
+            "Precision",
+            "Recall",
+            "F1",
+            "Mean F1 by sentence",
+            "Right-branching",
+            "Left-branching",
+            "Sentences",
+        ]
+        table = format_table(
+            headings, [[*(f"{each:.2f}" for each in figures), str(scores["sentences"])]], labels=0
+        )
+        return table + whole_sentence_note(scores["whole_sentence"])
     overall = [
         *(f"{scores[key]:.2f}" if key in scores else "-" for key in _SCORE_NAMES),
         str(scores["tokens"]),

@@ -35,6 +35,15 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_whole_sentence_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--without-whole-sentence",
+        dest="whole_sentence",
+        action="store_false",
+        help="leave out the bracket around each whole sentence",
+    )
+
+
 def positive_number(text: str) -> int:
     if not text.strip().isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")

@@ -11,7 +11,9 @@ from induce._cli.commands.input_options import add_input_options, positive_numbe
 from induce._console import progress, warn
 from induce._corpus.formats.writing import format_sentence
 from induce._corpus.punctuation import strip_punctuation
-from induce._corpus.tags import are_universal
+from induce._corpus.sentence import UPOS, XPOS
+from induce._corpus.tags import NO_TAG, are_universal
+from induce._corpus.words import Words
 from induce._errors import InduceError
 from induce._files import atomic_writer
 from induce._tagging.mapping.file import read_mapping
@@ -27,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="tagged sentences, or plain text for a model of it; - for standard input",
     )
     parser.add_argument("-o", "--output", metavar="OUT", default="-", help="in place of standard output")
+    parser.add_argument("--to", choices=("conllu", "brackets"), default="conllu", help="the output's format")
     parser.add_argument("--decoder", choices=("viterbi", "mbr"), help="in place of the model's own")
     parser.add_argument(
         "--depth",
@@ -70,12 +73,15 @@ def _depth(text: str) -> int | None:
 
 def run(arguments: argparse.Namespace) -> None:
     from induce._chart.engines import choose_engine
+    from induce._evaluation.brackets import format_brackets
     from induce._labels.by_rules import relabeller
     from induce._models.completing import complete_trees
     from induce._models.parser import with_scores
     from induce._models.protocol import Bounded
     from induce._models.saving import load_parser
 
+    if arguments.scores and arguments.to == "brackets":
+        raise InduceError("brackets have no place for --scores")
     parser = load_parser(arguments.model)
     parser = replace(parser, decoder=arguments.decoder or parser.decoder)
     if arguments.decoder == "viterbi" and parser.model.family == "ensemble":
@@ -110,7 +116,14 @@ def run(arguments: argparse.Namespace) -> None:
                     for words, (heads, _) in zip(group, parses, strict=True)
                 ]
                 group = list(map(with_scores, group, trees, parser.posteriors(group, engine)))
-            output.writelines(
-                format_sentence(words.sentence, *parse) for words, parse in zip(group, parses, strict=True)
-            )
+            for words, (heads, labels) in zip(group, parses, strict=True):
+                if arguments.to == "brackets":
+                    output.write(format_brackets(words.sentence.forms, _shown_tags(words), heads))
+                else:
+                    output.write(format_sentence(words.sentence, heads, labels))
             bar.advance(task, len(group))
+
+
+def _shown_tags(words: Words) -> list[str]:
+    """The input's own, from whichever column has them."""
+    return [row[XPOS] if row[UPOS] in NO_TAG else row[UPOS] for row in words.sentence.rows]

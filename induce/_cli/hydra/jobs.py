@@ -23,6 +23,7 @@ from induce._training.run import named_treebanks, run, shared_files
 from induce._training.settings import RunSettings
 
 _NO_EFFECT_ON_RESULTS = ("wandb", "checkpoint", "resume")
+_AS_BEFORE = {"precision": "float32", "data.whole_sentence": True}
 _OFF_WHEN_EMPTY = (
     "labels",
     "constraints.word_order",
@@ -98,8 +99,7 @@ def _without_idle_keys(flat: Flat) -> Flat:
     idle = {key for key in _OFF_WHEN_EMPTY if not flat.get(key)}
     if not flat["constraints.head_rules"] or flat.get("constraints.word_order", "stated") is None:
         idle |= {"constraints.grammar_weight", "constraints.marker_strength"}
-    if flat["precision"] == "float32":
-        idle.add("precision")
+    idle |= {key for key, usual in _AS_BEFORE.items() if flat[key] == usual}
     return {key: value for key, value in flat.items() if key not in idle}
 
 

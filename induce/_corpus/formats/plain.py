@@ -67,14 +67,14 @@ def _is_a_row(line: str) -> bool:
 def _kind_of(line: str) -> str | None:
     """What a line looks like, if not like a sentence."""
     tokens = line.split()
-    if (
-        any(field in UNIVERSAL_TAGS and len(field) > 1 for field in re.split(r'[\s,;"]+', line))
-        and len(tokens) < 5
-    ):
-        return "words with their tags"
+    has_tag = len(tokens) < 5 and any(
+        len(field) > 1 and field in UNIVERSAL_TAGS for field in re.split(r'[\s,;"]+', line)
+    )
     for name, shape in _SHAPES.items():
         if len(line) < 5000 and shape.fullmatch(line.strip()):
-            return name
+            return "words with their tags" if name not in ("markup", "JSON", "brackets") and has_tag else name
+    if has_tag:
+        return "words with their tags"
     if joiner := joiner_in(line):
         return f"word{joiner}TAG"
     if (

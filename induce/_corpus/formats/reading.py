@@ -29,8 +29,8 @@ _FORMATS = (
     recognize_flextext,
     recognize_jsonl,
     recognize_brackets,
-    recognize_conll,
     recognize_tagged,
+    recognize_conll,
     recognize_table,
     recognize_plain,
 )

@@ -101,14 +101,14 @@ def _is_plainly_tagged(line: str) -> bool:
 
 def _joiner_of(preview: Preview) -> str | None:
     """Vietnamese joins syllables with _, but never in nearly every token."""
+    if len(preview.first.split()) == 1 and re.search("[,;]", preview.first[1:]):
+        return None  # A header such as doc_id,token.
     for joiner in JOINERS[1:]:
         if (
             _share_joined([preview.first], joiner) > 0.5
             and (joined := _share_joined(preview.opening, joiner)) > 0.5
         ):
             tags = [tag for line in preview.opening for tag in _tags(line, joiner)]
-            if any("," in tag[1:-1] or ";" in tag[1:-1] for tag in tags[:1]):
-                continue  # A header such as doc_id,token.
             if (len(tags) > 1 and share(is_named_tag, tags) > 0.5) or (
                 len(tags) > max(len(preview.opening), 3) and joined >= _NEARLY_ALL
             ):

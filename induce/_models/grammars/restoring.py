@@ -8,7 +8,7 @@ from pydantic import Field, StrictStr
 from induce._chart.grammar import Grammar
 from induce._models.grammars.model import HeadGrammar
 from induce._models.grammars.vocabulary import Refinement, Vocabulary
-from induce._models.protocol import Saved
+from induce._models.protocol import Saved, is_list_of_names
 from induce._priors.prior import Prior
 from induce._settings import Settings, restored
 
@@ -24,10 +24,10 @@ class _Description(Settings):
 
 
 def restore_grammar(family: str, saved: Saved) -> HeadGrammar:
+    if not is_list_of_names(names := saved.description["tags"]) or len(set(names)) < len(names):
+        raise ValueError("its tags are not a list of distinct names")
     description, arrays = restored(_Description, saved.description), dict(saved.arrays)
     tag_names, successors = description.tags, arrays.pop("successors", None)
-    if len(set(tag_names)) < len(tag_names):
-        raise ValueError("its tags are not a list of distinct names")
     refinements = tuple(Refinement(*each) for each in description.refinements)
     if any(each.tag not in tag_names for each in refinements):
         raise ValueError("its refinements are of tags that it does not have")

@@ -73,7 +73,7 @@ def _baseline(rows: list[Row], treebanks: list[str], chain: str) -> float | None
     scores: list[float] = []
     for name in treebanks:
         results = (cell.results for row in rows for cell in row.cells.get(name, []))
-        found = {each["baselines"][chain] for each in results if "baselines" in each}
+        found = {each["baselines"][chain] for each in results if chain in each.get("baselines", ())}
         if len(found) != 1:
             return None
         scores.extend(found)

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from induce._chart.bound import Bound
-from induce._chart.cpu.dmv import workload
-from induce._chart.cpu.dmv.arithmetic import SINGLE, Arithmetic
-from induce._chart.cpu.dmv.inside import fill_width
-from induce._chart.cpu.dmv.layout import cells_needed, chart_in
-from induce._chart.cpu.engine import FusedChart
+from induce._chart.cpu.engine import FusedEngine
+from induce._chart.cpu.lanes import workload
+from induce._chart.cpu.lanes.arithmetic import SINGLE, Arithmetic
+from induce._chart.cpu.lanes.inside import fill_width
+from induce._chart.cpu.lanes.layout import cells_needed, chart_in
 from induce._chart.grammar import Grammar
 from induce._chart.items import item_table
 from induce._priors.constraints import Constraints
@@ -36,8 +36,8 @@ def test_threads_do_not_change_a_bit():
     corpus = corpus_of((random.choice(TAGS, random.integers(1, 40)) for _ in range(800)), TAGS)
     results = []
     for threads in (1, 2, 5):
-        chart = FusedChart(CONSTRAINTS.apply(corpus), threads)
-        assert len(chart._workload.chunks) > threads
+        chart = FusedEngine(threads).chart(CONSTRAINTS.apply(corpus))
+        assert len(chart.distinct[0].chunks()) > threads
         log_partition, counts = chart.expect(random_grammar(0))
         results.append(b"".join(each.tobytes() for each in (log_partition, *counts)))
     assert len(set(results)) == 1
@@ -46,7 +46,7 @@ def test_threads_do_not_change_a_bit():
 def test_a_width_that_constraints_rule_out_does_not_force_a_wider_arithmetic(monkeypatch):
     monkeypatch.setattr(workload, "_WIDER", {})
     corpus = corpus_of([["DET", *["NOUN", "VERB"] * 3, "ADJ", "DET"]], TAGS)
-    log_partition, counts = FusedChart(CONSTRAINTS.apply(corpus), 1).expect(random_grammar(1))
+    log_partition, counts = FusedEngine(1).chart(CONSTRAINTS.apply(corpus)).expect(random_grammar(1))
     assert np.isfinite(log_partition).all()
     assert counts.attach.sum() == pytest.approx(8)
 
@@ -67,7 +67,7 @@ def test_the_inside_pass_multiplies_only_whole_vectors():
 def test_sentences_too_long_for_the_budget_run_alone_with_the_same_result(monkeypatch):
     random = np.random.default_rng(0)
     data = CONSTRAINTS.apply(corpus_of((random.choice(TAGS, n) for n in (3, 9, 60, 12, 45)), TAGS))
-    expected_partition, expected_counts = FusedChart(data, 1).expect(random_grammar(0))
+    expected_partition, expected_counts = FusedEngine(1).chart(data).expect(random_grammar(0))
 
     sizes, allocate = [], Arithmetic.allocate
 
@@ -76,7 +76,7 @@ def test_sentences_too_long_for_the_budget_run_alone_with_the_same_result(monkey
         return allocate(self, cells)
 
     monkeypatch.setattr(Arithmetic, "allocate", recording_allocate)
-    log_partition, counts = FusedChart(data, 1, megabytes=1).expect(random_grammar(0))
+    log_partition, counts = FusedEngine(1, megabytes=1).chart(data).expect(random_grammar(0))
     assert max(sizes) <= 2**20
     np.testing.assert_allclose(log_partition, expected_partition, rtol=1e-6)
     for table, expected in zip(counts, expected_counts, strict=True):

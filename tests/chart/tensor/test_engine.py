@@ -170,9 +170,9 @@ def traffic(query, lengths, grammar):
 @with_and_without_states
 def test_a_pass_sends_only_the_grammar_and_reads_only_its_results(grammar):
     lengths, grammar_and_distances = [2, 6, 6], sum(table.size for table in grammar) + 6
-    for query, results in ("expect", 4), ("marginals", 2), ("best_heads", 1):
+    for query in ("expect", "marginals", "best_heads"):
         counts = traffic(query, lengths, grammar)
-        assert (counts["numbers sent"], counts["reads"]) == (grammar_and_distances, results)
+        assert (counts["numbers sent"], counts["reads"]) == (grammar_and_distances, 1)
 
 
 @pytest.mark.parametrize("query", ["expect", "best_heads"])

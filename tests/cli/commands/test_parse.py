@@ -52,10 +52,12 @@ def test_a_treebank_keeps_all_but_head_and_deprel(demo_run, ud_root, tmp_path):
 
 def test_an_error_leaves_whole_sentences_and_harms_no_file(demo_run, tmp_path, capsys):
     path = tmp_path / "input.conllu"
-    text = conllu_text("birds/NOUN sing/VERB ./PUNCT") * 8000 + conllu_text("birds/NOUN sing/_")
+    text = conllu_text("birds/NOUN sing/VERB ./PUNCT") * 8000 + conllu_text("birds/NOUN sing/VERB").replace(
+        "2\t", "3\t"
+    )
     path.write_text(text)
     assert main(["parse", str(demo_run.model), str(path)]) == 1
     output, errors = capsys.readouterr()
-    assert output.endswith("\n\n") and "line 32002: the word has no tag" in errors
+    assert output.endswith("\n\n") and "line 32002: expected word ID 2" in errors
     assert main(["parse", str(demo_run.model), str(path), "-o", str(path)]) == 1
     assert path.read_text() == text and list(tmp_path.iterdir()) == [path]

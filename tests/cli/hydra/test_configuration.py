@@ -46,7 +46,7 @@ FAULTS = {
     "-m --cfg job": "leave out -m",
     "device=cuda:99": "device=cuda:99, but PyTorch finds",
     "data.train=absent.conllu": "data.train must be a file, but cannot read absent.conllu",
-    "data.train=.": "data.train must be a file, but . is a folder",
+    "data.train=.": "data.train must name a file, but . holds or matches none",
     "data.test=gold.conllu": "need data.train too",
     "data.root=. data.release=2.10": "UD 2.10 is not in",
     "hydra.run.dir=/dev/null/run": "hydra.run.dir cannot be /dev/null/run",

@@ -18,6 +18,7 @@ from induce._corpus.formats.tables.columns import (
     looks_like_tag,
     share,
 )
+from induce._corpus.tags import UNIVERSAL_TAGS
 from induce._errors import InduceError
 
 # A vertical file's structure, such as <s id="1"> or <g/>.
@@ -54,6 +55,12 @@ def is_comment(line: str, cells: Sequence[str], width: int) -> bool:
 
 def find_layout(preview: Preview, columns: Sequence[str] | None, is_forced: bool) -> Layout | None:
     """None if the input does not seem to be a table. One that does, and is in doubt, raises."""
+    pairs = [line.split("\t") for line in preview.block]
+    are_plain = (
+        len(pair) == 2 and pair[1] in UNIVERSAL_TAGS and pair[0] not in UNIVERSAL_TAGS for pair in pairs
+    )
+    if columns is None and len(pairs) > 1 and all(are_plain):  # Then a pipe need not give more lines first.
+        return Layout(Dialect("\t"), ("FORM", "UPOS"), 1, None, False, False, False)
     lines = [
         (number, line)
         for number, line in preview.sample

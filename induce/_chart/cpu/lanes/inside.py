@@ -3,9 +3,18 @@
 import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
-from induce._chart.cpu.dmv.lanes import Lanes, zero
-from induce._chart.cpu.dmv.layout import IS_LAST, Chart, Parts, attach_of, half_of, parts_of, words_of
-from induce._chart.cpu.dmv.underflow import floor
+from induce._chart.cpu.lanes.layout import (
+    IS_LAST,
+    Chart,
+    Parts,
+    attach_of,
+    half_of,
+    later_of,
+    parts_of,
+    words_of,
+)
+from induce._chart.cpu.lanes.underflow import floor
+from induce._chart.cpu.lanes.vectors import Lanes, zero
 from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT
 from induce._compiling import inlined
 
@@ -54,20 +63,23 @@ def _extend(chart: Chart, item: Parts, side: int, h: int, width: int, between: L
     """item(h,edge) = Σ_c ( a(h,c) Σ_k own(h,k)·go × near(c,k')·stop ) × far(c,edge)"""
     step = 2 * side - 1
     edge = h + width * step
-    words, attach = words_of(chart), attach_of(chart)[h, edge]
+    words = words_of(chart)
+    first, later = (
+        words[h, FIRST + side] * attach_of(chart)[h, edge],
+        words[h, MORE + side] * later_of(chart)[h, edge],
+    )
 
     # The new bracket, for c = edge, in two parts: c's near half is empty, or it is not.
     if width == 1:
-        bare, grown = words[h, FIRST + side], zero(words)
+        bare, grown = first, zero(words)
     else:
-        more = words[h, MORE + side]
-        bare = more * item.own[h, edge - step] if width - 1 <= item.widest_own else zero(words)
-        grown = words[h, FIRST + side] * item.near[edge, h + step] + more * between
-    arc = item.arcs[h, edge] = floor(words) + attach * (grown + bare * words[edge, NONE + 1 - side])
+        bare = later * item.own[h, edge - step] if width - 1 <= item.widest_own else zero(words)
+        grown = first * item.near[edge, h + step] + later * between
+    arc = item.arcs[h, edge] = floor(words) + (grown + bare * words[edge, NONE + 1 - side])
     if item.anchored and edge > 0:
         return arc
 
-    total = floor(words) + attach * (grown * words[edge, NONE + side] + bare * words[edge, LONE])
+    total = floor(words) + (grown * words[edge, NONE + side] + bare * words[edge, LONE])
     for distance in range(1, width):
         c = h + distance * step
         total += item.arcs[h, c] * item.far[c, edge]
@@ -78,9 +90,10 @@ def _extend(chart: Chart, item: Parts, side: int, h: int, width: int, between: L
 @inlined
 def _embed(chart: Chart, inner: Parts, h: int, width: int) -> Lanes:
     """inner[D](h,i) = Σ_{k ≤ i+C} inner[D](h,k)·go × Σ_c a(h,c) × free(c; i..k-1)"""
-    words, attach, i = words_of(chart), attach_of(chart), h - width
+    words, i = words_of(chart), h - width
     total = floor(words)
     for size in range(1, min(inner.largest_piece, width) + 1):
+        attach = attach_of(chart) if size == width else later_of(chart)
         if size == 1:
             piece = attach[h, i] * words[i, LONE]
         else:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from induce._chart.cpu.dmv.lanes import Grid, grid_at, rows_from
+from induce._chart.cpu.lanes.vectors import Grid, grid_at, rows_from
 from induce._chart.items import ANCHORED, FAR, LARGEST_PIECE, NEAR, OWN, WIDEST, WIDEST_OWN
 from induce._compiling import inlined
 
@@ -23,6 +23,7 @@ class Sentences(NamedTuple):
     copies: np.ndarray  # float64 [sentences], how often each counts
     bias_starts: np.ndarray  # int64 [sentences], where each one's square begins in Weights.bias
     arc_starts: np.ndarray  # int64 [sentences], and in Expectations.arcs
+    padded_length: int = 0  # If not 0, the side of every square.
 
 
 class Weights(NamedTuple):
@@ -30,10 +31,15 @@ class Weights(NamedTuple):
 
     rows: np.ndarray  # uint64 [symbols]; words i < j have the pair rows[i] + columns[j]
     columns: np.ndarray  # uint64 [symbols]
-    pairs: np.ndarray  # [pairs, side]: j heads i, then i heads j
+    # [pairs, kind × side]: j heads i, then i heads j. If it is empty, the bias alone weighs the arcs.
+    # The kinds are a first dependent; a later one, if that differs; and stopping after it, if that does.
+    pairs: np.ndarray
     words: np.ndarray  # [symbols, WORD_WEIGHTS]
     distance: np.ndarray  # [longest sentence], a factor on every arc of that length
     bias: np.ndarray  # [head × dependent] for each sentence, with the root's on the diagonal; or empty
+    # For siblings, a later dependent weighs steps[states[previous] + 2 × (rows[head] + columns[it]) + side].
+    states: np.ndarray = np.zeros(0, np.uint64)  # [symbols]
+    steps: np.ndarray = np.zeros(0)
 
 
 class Chart(NamedTuple):
@@ -41,16 +47,17 @@ class Chart(NamedTuple):
 
     cells: Grid
     n: int
+    later: int  # The plane of later dependents' arcs: the DMV's is `attach` itself.
 
 
-def cells_needed(items: int, n: int) -> int:
-    return (3 + 2 * items) * n * (n + IS_LAST + 1)
+def cells_needed(items: int, n: int, more_planes: int = 0) -> int:
+    return (3 + 2 * items + more_planes) * n * (n + IS_LAST + 1)
 
 
 @inlined
-def chart_in(memory: np.ndarray, start: int, n: int) -> Chart:
+def chart_in(memory: np.ndarray, start: int, n: int, later: int = 2) -> Chart:
     # An odd stride keeps a column's cells from competing for the same few cache sets.
-    return Chart(grid_at(memory, start, max(n, IS_LAST + 1) | 1), n)
+    return Chart(grid_at(memory, start, max(n, IS_LAST + 1) | 1), n, later)
 
 
 @inlined
@@ -73,6 +80,17 @@ def words_of(chart: Chart) -> Grid:
 def attach_of(chart: Chart) -> Grid:
     """[head, dependent]"""
     return _plane(chart, 2)
+
+
+@inlined
+def later_of(chart: Chart, planes_on: int = 0) -> Grid:
+    """[head, dependent]. The sibling model's own planes follow it."""
+    return _plane(chart, chart.later + planes_on)
+
+
+@inlined
+def pairs_of(chart: Chart, kind: int) -> Grid:
+    return _plane(chart, chart.later + kind - 1 if kind else 2)
 
 
 @inlined

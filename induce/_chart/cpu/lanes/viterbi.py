@@ -8,10 +8,9 @@ import math
 import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
-from induce._chart.cpu.dmv.gathering import Block, gather_arcs, load_block
-from induce._chart.cpu.dmv.inside import fill_width, start_items
-from induce._chart.cpu.dmv.lanes import lane_count, one
-from induce._chart.cpu.dmv.layout import (
+from induce._chart.cpu.lanes.gathering import Block, gather_arcs, load_block
+from induce._chart.cpu.lanes.inside import fill_width, start_items
+from induce._chart.cpu.lanes.layout import (
     SCALE,
     Chart,
     Sentences,
@@ -22,6 +21,7 @@ from induce._chart.cpu.dmv.layout import (
     notes_of,
     words_of,
 )
+from induce._chart.cpu.lanes.vectors import lane_count, one
 from induce._chart.folding import FIRST, LONE, MORE, ROOT
 from induce._chart.items import FAR, LARGEST_PIECE, NEAR, OWN, WIDEST_OWN
 from induce._compiling import compiled, inlined
@@ -42,7 +42,7 @@ def decode_sentences(
     lanes = lane_count(memory)
     for start in range(first, end, lanes):
         stop = min(start + lanes, end)
-        chart = chart_in(memory, 0, sentences.lengths[stop - 1])
+        chart = chart_in(memory, 0, sentences.lengths[stop - 1], np.int64(2))
         load_block(chart, block, sentences, weights, start, stop)
         notes_of(chart)[0, SCALE] = one(memory)
         gather_arcs(chart, block, weights)

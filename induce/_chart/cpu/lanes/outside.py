@@ -7,35 +7,47 @@ expected count. Each step returns the sum of the slopes that it used, from which
 import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
-from induce._chart.cpu.dmv.lanes import Lanes, zero
-from induce._chart.cpu.dmv.layout import IS_LAST, Chart, Parts, attach_of, half_of, parts_of, words_of
+from induce._chart.cpu.lanes.layout import (
+    IS_LAST,
+    Chart,
+    Parts,
+    attach_of,
+    half_of,
+    later_of,
+    pairs_of,
+    parts_of,
+    words_of,
+)
+from induce._chart.cpu.lanes.vectors import Lanes, zero
 from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS
 from induce._compiling import inlined
 
 
 @inlined
-def run_outside(chart: Chart, slopes: Chart, items: np.ndarray, shortest: int, d_total: Lanes) -> Lanes:
-    _clear(slopes, items)
-    _undo_roots(chart, slopes, shortest, d_total)
-    used = d_total
-    for width in range(chart.n - 1, 0, -1):
-        for item in range(0, len(items), 2):
-            used += _undo_width(chart, slopes, items, item, width)
-    d_words = words_of(slopes)
-    for item in range(len(items)):
-        for h in range(chart.n):
-            d_words[h, NONE + item % 2] += half_of(slopes, item)[h, h]
+def undo_width(chart: Chart, slopes: Chart, items: np.ndarray, width: int) -> Lanes:
+    used = zero(chart.cells)
+    for item in range(0, len(items), 2):
+        used += _undo_pair(chart, slopes, items, item, width)
     return used
 
 
 @inlined
-def _clear(slopes: Chart, items: np.ndarray) -> None:
+def undo_start(slopes: Chart, items: np.ndarray) -> None:
+    d_words = words_of(slopes)
+    for item in range(len(items)):
+        for h in range(slopes.n):
+            d_words[h, NONE + item % 2] += half_of(slopes, item)[h, h]
+
+
+@inlined
+def clear(slopes: Chart, items: np.ndarray, kinds: int) -> None:
     nothing = zero(slopes.cells)
     for h in range(slopes.n):
         for weight in range(WORD_WEIGHTS):
             words_of(slopes)[h, weight] = nothing
-        for c in range(slopes.n):
-            attach_of(slopes)[h, c] = nothing
+        for kind in range(kinds):
+            for c in range(slopes.n):
+                pairs_of(slopes, kind)[h, c] = nothing
     for item in range(len(items)):
         d_half, d_arcs, _, _, _, widest, _, _, _ = parts_of(slopes, items, item)
         for h in range(slopes.n):
@@ -46,7 +58,7 @@ def _clear(slopes: Chart, items: np.ndarray) -> None:
 
 
 @inlined
-def _undo_roots(chart: Chart, slopes: Chart, shortest: int, d_total: Lanes) -> None:
+def undo_roots(chart: Chart, slopes: Chart, shortest: int, d_total: Lanes) -> None:
     words, left, right = words_of(chart), half_of(chart, LEFT), half_of(chart, RIGHT)
     d_words, d_left, d_right = words_of(slopes), half_of(slopes, LEFT), half_of(slopes, RIGHT)
     d_words[0, ROOT] += d_total * words[0, IS_LAST] * words[0, LONE]
@@ -60,7 +72,7 @@ def _undo_roots(chart: Chart, slopes: Chart, shortest: int, d_total: Lanes) -> N
 
 
 @inlined
-def _undo_width(chart: Chart, slopes: Chart, items: np.ndarray, item: int, width: int) -> Lanes:
+def _undo_pair(chart: Chart, slopes: Chart, items: np.ndarray, item: int, width: int) -> Lanes:
     left, d_left = parts_of(chart, items, item), parts_of(slopes, items, item)
     right, d_right = parts_of(chart, items, item + 1), parts_of(slopes, items, item + 1)
     used = zero(chart.cells)
@@ -95,55 +107,51 @@ def _undo_extend(
     """Also returns the slope of `between`, first."""
     step = 2 * side - 1
     edge = h + width * step
-    words, d_words, attach = words_of(chart), words_of(slopes), attach_of(chart)[h, edge]
+    words, d_words = words_of(chart), words_of(slopes)
+    attach_first, attach_later = attach_of(chart)[h, edge], later_of(chart)[h, edge]
+    first, later = words[h, FIRST + side] * attach_first, words[h, MORE + side] * attach_later
     if width == 1:
         own = near = grown = zero(words)
-        bare = words[h, FIRST + side]
+        bare = first
     else:
         own = item.own[h, edge - step] if width - 1 <= item.widest_own else zero(words)
         near = item.near[edge, h + step]
-        bare, grown = (
-            words[h, MORE + side] * own,
-            words[h, FIRST + side] * near + words[h, MORE + side] * between,
-        )
+        bare, grown = later * own, first * near + later * between
 
     used = d_arc = d_item.arcs[h, edge]
-    per_bare, per_grown = d_arc * words[edge, NONE + 1 - side], d_arc
-    d_words[edge, NONE + 1 - side] += d_arc * attach * bare
+    d_bare, d_grown = d_arc * words[edge, NONE + 1 - side], d_arc
+    d_words[edge, NONE + 1 - side] += d_arc * bare
     if not (item.anchored and edge > 0):
         d_total = d_item.half[h, edge]
         used += d_total
-        per_bare += d_total * words[edge, LONE]
-        per_grown += d_total * words[edge, NONE + side]
-        d_words[edge, LONE] += d_total * attach * bare
-        d_words[edge, NONE + side] += d_total * attach * grown
-    attach_of(slopes)[h, edge] += bare * per_bare + grown * per_grown
-
-    d_bare, d_grown = attach * per_bare, attach * per_grown
-    if width == 1:
-        d_words[h, FIRST + side] += d_bare
-    else:
-        if width - 1 <= item.widest_own:
-            d_item.own[h, edge - step] += d_bare * words[h, MORE + side]
-        d_item.near[edge, h + step] += d_grown * words[h, FIRST + side]
-        d_words[h, FIRST + side] += d_grown * near
-        d_words[h, MORE + side] += d_grown * between + d_bare * own
-
-    if not (item.anchored and edge > 0):
-        d_total = d_item.half[h, edge]
+        d_bare += d_total * words[edge, LONE]
+        d_grown += d_total * words[edge, NONE + side]
+        d_words[edge, LONE] += d_total * bare
+        d_words[edge, NONE + side] += d_total * grown
         for distance in range(1, width):
             c = h + distance * step
             d_item.arcs[h, c] += d_total * item.far[c, edge]
             d_item.far[c, edge] += d_total * item.arcs[h, c]
-    return d_grown * words[h, MORE + side], used
+
+    d_first = d_bare
+    if width > 1:
+        d_first, d_later = d_grown * near, d_grown * between + d_bare * own
+        if width - 1 <= item.widest_own:
+            d_item.own[h, edge - step] += d_bare * later
+        d_item.near[edge, h + step] += d_grown * first
+        d_words[h, MORE + side] += d_later * attach_later
+        later_of(slopes)[h, edge] += d_later * words[h, MORE + side]
+    d_words[h, FIRST + side] += d_first * attach_first
+    attach_of(slopes)[h, edge] += d_first * words[h, FIRST + side]
+    return d_grown * later, used
 
 
 @inlined
 def _undo_embed(chart: Chart, slopes: Chart, inner: Parts, d_inner: Parts, h: int, width: int) -> Lanes:
-    words, attach, i = words_of(chart), attach_of(chart), h - width
-    d_words, d_attach, d_total = words_of(slopes), attach_of(slopes), d_inner.half[h, i]
+    words, d_words, i, d_total = words_of(chart), words_of(slopes), h - width, d_inner.half[h, h - width]
     for size in range(1, min(inner.largest_piece, width) + 1):
-        k = i + size
+        k, kind = i + size, int(size < width)
+        attach, d_attach = pairs_of(chart, kind), pairs_of(slopes, kind)
         d_piece = d_total * (
             words[h, FIRST + LEFT] if size == width else words[h, MORE + LEFT] * inner.own[h, k]
         )

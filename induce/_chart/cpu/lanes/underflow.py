@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from induce._chart.cpu.dmv.lanes import Lanes, constant_like, property_of
+from induce._chart.cpu.lanes.vectors import Lanes, constant_like, property_of
 
 
 def _by_precision(single: float, double: float) -> Any:

@@ -1,1 +1,0 @@
-"""The DMV's kernel: a block of sentences at a time, one in each vector lane."""

@@ -1,0 +1,81 @@
+"""Each family's grammar as the tables of the kernel in lanes, and the kernel's counts as the grammar's."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from induce._chart.conventions import GO, LEFT, RIGHT, STOP
+from induce._chart.folding import FIRST, LONE, NONE, ROOT, unfold
+from induce._chart.grammar import NOT_LEAF, Constrained, Grammar
+
+_LARGEST_RELAXATION = 8  # The sibling recurrences have its square of planes.
+
+
+class Folded(NamedTuple):
+    valence: Grammar  # Its decisions and roots are those of a DMV.
+    pairs: list[np.ndarray]  # For each kind, [head, side, dependent].
+    steps: np.ndarray = np.zeros(0)  # [state, head, dependent, side]
+
+
+class Dmv:
+    states: np.ndarray | None = None  # [tag] the one that follows it
+
+    def fold(self, grammar: Grammar) -> Folded:
+        return Folded(grammar, [grammar.attach])
+
+    def unfold(self, words: np.ndarray, pairs: list[np.ndarray], steps: np.ndarray) -> Grammar:
+        return Grammar(pairs[0], *unfold(words)[:2])
+
+
+class ExtendedValence(Dmv):
+    """It needs no state: a half that is not empty has had its first dependent."""
+
+    def fold(self, grammar: Grammar) -> Folded:
+        return Folded(grammar, [grammar.attach[:, :, 0], grammar.attach[:, :, 1]])
+
+    def unfold(self, words: np.ndarray, pairs: list[np.ndarray], steps: np.ndarray) -> Grammar:
+        return Grammar(np.stack(pairs, axis=2), *unfold(words)[:2])
+
+
+class Sibling(Dmv):
+    """For automata whose next state depends on the dependent alone."""
+
+    def __init__(self, successors: np.ndarray) -> None:
+        self.states, self._count = successors[0], len(successors)
+
+    def fold(self, grammar: Grammar) -> Folded:
+        steps, stops = grammar.attach + grammar.decision[..., GO, None], grammar.decision[..., STOP]
+        valence = np.zeros((len(stops), 2, 2, 2))
+        valence[:, :, 0, STOP] = stops[:, :, 0]
+        pairs = [steps[:, :, 0], np.zeros_like(steps[:, :, 0]), stops[:, :, self.states]]
+        return Folded(grammar._replace(decision=valence), pairs, steps.transpose(2, 0, 3, 1))
+
+    def unfold(self, words: np.ndarray, pairs: list[np.ndarray], steps: np.ndarray) -> Grammar:
+        tags = len(words)
+        attach = steps.reshape(self._count, tags, tags, 2).transpose(1, 3, 0, 2).copy()
+        attach[:, :, 0] += pairs[0]
+        stops = np.einsum("hsd,dk->hsk", pairs[2], np.eye(self._count)[self.states])
+        stops[:, :, 0] += words[:, NONE:FIRST] + words[:, LONE, None]
+        return Grammar(attach, np.stack([stops, attach.sum(axis=3)], axis=3), words[:, ROOT])
+
+
+def family_of(sentences: Constrained) -> Dmv | None:
+    """None for automata that only the general kernel takes."""
+    if (successors := sentences.successors) is None:
+        return Dmv()
+    if len(successors) == 2 and (successors == 1).all():
+        return ExtendedValence()
+    bound = sentences.bound.for_length(int(sentences.corpus.lengths.max(initial=1)))
+    is_simple = not (sentences.roles & NOT_LEAF).any() and bound.relaxation <= _LARGEST_RELAXATION
+    return Sibling(successors) if is_simple and (successors == successors[0]).all() else None
+
+
+def by_position(pairs: list[np.ndarray]) -> np.ndarray:
+    """As `Weights.pairs`, where the earlier word comes first."""
+    sides = [side for kind in pairs for side in (kind[:, LEFT].T, kind[:, RIGHT])]
+    return np.stack(sides, axis=-1, dtype=np.float64).reshape(-1, len(sides))
+
+
+def by_head(pairs: np.ndarray, tags: int) -> list[np.ndarray]:
+    kinds = pairs.reshape(tags, tags, -1, 2).transpose(2, 3, 0, 1)
+    return [np.stack([kind[LEFT].T, kind[RIGHT]], axis=1) for kind in kinds]

@@ -1,0 +1,161 @@
+"""The kernel for log Z and expected counts: gather, inside, outside, check, scatter."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from induce._chart.cpu.lanes.gathering import (
+    Block,
+    collect_arcs,
+    gather_arcs,
+    load_block,
+    scatter_pairs,
+    scatter_words,
+    turn_slopes_into_counts,
+    write_arcs,
+)
+from induce._chart.cpu.lanes.inside import fill_width, start_items, sum_roots
+from induce._chart.cpu.lanes.layout import (
+    LEAK,
+    SCALE,
+    SIZE,
+    TOTAL,
+    Chart,
+    Sentences,
+    Weights,
+    chart_in,
+    notes_of,
+)
+from induce._chart.cpu.lanes.outside import clear, undo_roots, undo_start, undo_width
+from induce._chart.cpu.lanes.sibling_table import Siblings
+from induce._chart.cpu.lanes.siblings import clear_siblings, fill_siblings, undo_siblings
+from induce._chart.cpu.lanes.underflow import (
+    comfortable_range,
+    floor,
+    flush_subnormals,
+    largest_scale,
+    restore_float_mode,
+    tolerated_leak,
+)
+from induce._chart.cpu.lanes.vectors import Lanes, is_linear, lane_count, one, zero
+from induce._compiling import compiled, inlined
+
+_WIDTHS_BETWEEN_CHECKS = 8
+_MOST_RESCALINGS = 6
+_ABOVE_FLOOR = 2.0**20
+
+
+class Expectations(NamedTuple):
+    """An array that is empty is not wanted."""
+
+    log_partition: np.ndarray  # [sentences]; NaN where the arithmetic was too narrow
+    arcs: np.ndarray  # each sentence's [head × dependent] probabilities
+    word_counts: np.ndarray  # like Weights.words
+    pair_counts: np.ndarray  # like Weights.pairs
+    step_counts: np.ndarray  # like Weights.steps. Unlike the others, it includes the sentences that got NaN.
+
+
+@compiled
+def count_sentences(
+    sentences: Sentences,
+    first: int,
+    end: int,
+    weights: Weights,
+    scale: float,
+    items: np.ndarray,
+    siblings: Siblings | None,
+    memory: np.ndarray,
+    block: Block,
+    result: Expectations,
+) -> None:
+    """Adds sentences `first` to `end` to `result`. `scale` is a first guess at 1 / (the weight per word).
+
+    Numba compiles only the branches that the type of `siblings` leaves.
+    """
+    mode, lanes, kinds = flush_subnormals(), lane_count(memory), weights.pairs.shape[1] // 2
+    later = 2 if kinds == 1 else 3 + 2 * len(items)
+    for start in range(first, end, lanes):
+        stop = min(start + lanes, end)
+        n, shortest = sentences.lengths[stop - 1], sentences.lengths[start]
+        chart, slopes = chart_in(memory, 0, n, later), chart_in(memory, len(memory) // 2, n, later)
+        notes = notes_of(chart)
+        load_block(chart, block, sentences, weights, start, stop)
+        for lane in range(lanes):
+            notes[0, SCALE, lane] = scale if is_linear(memory) else 0.0
+
+        # Inside, starting again with other scales if items drift out of range.
+        start_items(chart, items)
+        width, sizes, rescalings = 1, zero(memory), 0 if is_linear(memory) else _MOST_RESCALINGS
+        while width < n:
+            if width == 1:
+                gather_arcs(chart, block, weights)
+            if siblings is None:
+                size = fill_width(chart, items, width)
+            else:
+                size = fill_siblings(chart, block, weights, items, siblings, width)
+            may_rescale = width % _WIDTHS_BETWEEN_CHECKS == 0 and rescalings < _MOST_RESCALINGS
+            if may_rescale and _rescale(chart, block, size, width):
+                width, sizes, rescalings = 1, zero(memory), rescalings + 1
+            else:
+                width, sizes = width + 1, sizes + size
+        total = sum_roots(chart, shortest)
+
+        used = one(memory) / total
+        clear(slopes, items, kinds)
+        undo_roots(chart, slopes, shortest, used)
+        if siblings is not None:
+            clear_siblings(slopes, items, siblings)
+        for narrower in range(n - 1, 0, -1):
+            if siblings is None:
+                used += undo_width(chart, slopes, items, narrower)
+            else:
+                used += undo_siblings(
+                    chart, slopes, block, weights, items, siblings, narrower, result.step_counts
+                )
+        undo_start(slopes, items)
+        used += turn_slopes_into_counts(chart, slopes, kinds)
+        # The sizes cover slopes that underflowed, and make the leak infinite after an overflow.
+        notes[0, TOTAL], notes[0, LEAK] = total, floor(memory) * (used + sizes + total)
+
+        if len(result.arcs):
+            collect_arcs(slopes, kinds)
+        for lane in range(stop - start):
+            log_partition, leak = _read_lane(chart, lane, block.lengths[lane])
+            result.log_partition[start + lane] = log_partition
+            if math.isfinite(log_partition):
+                if len(result.arcs):
+                    write_arcs(slopes, block, lane, 2 * leak, result.arcs, sentences.arc_starts[start + lane])
+                if len(result.word_counts):
+                    scatter_words(slopes, block, lane, 2 * leak, result.word_counts)
+                if len(result.pair_counts):
+                    scatter_pairs(slopes, block, lane, result.pair_counts)
+    restore_float_mode(mode)
+
+
+@inlined
+def _rescale(chart: Chart, block: Block, size: Lanes, width: int) -> bool:
+    """An item of this width has `width` arcs, so a factor on arcs can bring it back to 1."""
+    notes = notes_of(chart)
+    notes[0, SIZE], notes[0, TOTAL] = size, floor(notes)
+    limit, changed = comfortable_range(notes), False
+    for lane in range(lane_count(notes)):
+        value = np.float64(notes[0, SIZE, lane])
+        # Constraints can rule out every item of a width, which says nothing about the others.
+        is_telling = width < block.lengths[lane] and notes[0, TOTAL, lane] * _ABOVE_FLOOR < value < math.inf
+        if is_telling and not 1 / limit < value < limit:
+            notes[0, SCALE, lane] = min(notes[0, SCALE, lane] * value ** (-1 / width), largest_scale(notes))
+            changed = True
+    return changed
+
+
+@inlined
+def _read_lane(chart: Chart, lane: int, length: int) -> tuple[float, float]:
+    """log Z and the leak."""
+    notes = notes_of(chart)
+    total, leak = np.float64(notes[0, TOTAL, lane]), np.float64(notes[0, LEAK, lane])
+    if not is_linear(notes):
+        return total, 0.0
+    if not leak < tolerated_leak(notes):
+        return math.nan, leak
+    return math.log(total) - (length - 1) * math.log(np.float64(notes[0, SCALE, lane])), leak

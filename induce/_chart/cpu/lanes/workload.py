@@ -1,0 +1,229 @@
+"""Runs the kernels over many sentences: in chunks, on threads, and in as wide an arithmetic as each needs."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+
+from induce._chart.bound import Bound
+from induce._chart.cpu.lanes.arithmetic import (
+    ALONE,
+    BEST,
+    BEST_ALONE,
+    DOUBLE,
+    LOGARITHMIC,
+    SINGLE,
+    Arithmetic,
+)
+from induce._chart.cpu.lanes.counting import Expectations, count_sentences
+from induce._chart.cpu.lanes.gathering import empty_block
+from induce._chart.cpu.lanes.layout import Sentences, Weights, cells_needed
+from induce._chart.cpu.lanes.sibling_table import Siblings, sibling_table
+from induce._chart.cpu.lanes.viterbi import decode_sentences
+from induce._chart.devices import work_of
+from induce._chart.items import item_table
+from induce._chart.memory import MEGABYTE, refusal
+from induce._corpus.corpus import runs
+
+T = TypeVar("T")
+_WIDER = {SINGLE: DOUBLE, DOUBLE: LOGARITHMIC, ALONE: LOGARITHMIC}
+_WORK_PER_CHUNK = 1_500_000  # in units of work_of: enough to be worth waking a thread for
+_MOST_CHUNKS = 64
+_MOST_BYTES_OF_COUNTS = 2**26  # Each chunk has tables of its own.
+_LONG, _WORTH_A_VECTOR = 200, 3  # Fewer sentences than this that are so long are sooner done one by one.
+
+
+class Workload:
+    """Sentences cut into chunks of equal work.
+
+    The cuts depend on the sentences alone and the chunks' counts are added in order, so the result is the
+    same, bit for bit, on any number of threads.
+    """
+
+    def __init__(self, sentences: Sentences, bound: Bound, threads: int, megabytes: float = 1024) -> None:
+        """`megabytes` is the memory that each thread's block may take."""
+        self.sentences, self.threads, self.megabytes = sentences, threads, megabytes
+        self.longest = int(sentences.lengths[-1]) if len(sentences.lengths) else 1
+        self.bound = bound.for_length(self.longest)
+        self.items, self._work = item_table(self.bound), np.cumsum(work_of(sentences.lengths))
+        self._bias: tuple[np.ndarray, Arithmetic, np.ndarray] | None = None
+
+    def chunks(self, most: int = _MOST_CHUNKS) -> list[tuple[int, int]]:
+        total = int(self._work[-1]) if len(self._work) else 0
+        chunks = max(min(total // _WORK_PER_CHUNK, most, _MOST_CHUNKS), 1)
+        cuts = np.searchsorted(self._work, total * np.arange(chunks) / chunks) // SINGLE.lanes * SINGLE.lanes
+        return list(pairwise(sorted({*cuts.tolist(), len(self._work)})))
+
+    def expect(
+        self,
+        weights: Weights,
+        arithmetic: Arithmetic,
+        scale: float = 1.0,
+        arcs: int = 0,
+        counts_words: bool = True,
+    ) -> Expectations:
+        """log Z of each sentence and the summed expected counts, from log `weights` of at most about 0.
+
+        With a number of `arcs` it gives their probabilities, and counts no pairs. Words are then counted only
+        if no two share a symbol, so that threads can write to one table.
+        """
+        is_alone = self._alone(weights, arithmetic, charts=2)
+        sentences = self.sentences
+        if is_alone.any():
+            result = self._select(
+                ~is_alone, weights, lambda part, its: part.expect(its, arithmetic, scale, arcs, counts_words)
+            )
+            log_partition = np.full(len(is_alone), np.nan)
+            log_partition[~is_alone] = result.log_partition
+            result, wider = result._replace(log_partition=log_partition), ALONE
+        else:
+            result, wider = (
+                self._count(sentences, weights, arithmetic, scale, arcs, counts_words),
+                _WIDER.get(arithmetic, arithmetic),
+            )
+            if not np.isfinite(result.step_counts.sum()) or (
+                len(result.step_counts) and np.isnan(result.log_partition).any()
+            ):
+                sound = sentences._replace(copies=sentences.copies * np.isfinite(result.log_partition))
+                result = self._count(sound, weights, arithmetic, scale, arcs, counts_words)
+        if (failed := np.isnan(result.log_partition)).any() and wider is not arithmetic:
+            rest = self._select(
+                failed, weights, lambda part, its: part.expect(its, wider, scale, arcs, counts_words)
+            )
+            result.log_partition[failed] = rest.log_partition
+            for total, more in zip(result[1:], rest[1:], strict=True):
+                total += more
+        return result
+
+    def decode(self, weights: Weights) -> np.ndarray:
+        """[tokens] each word's head in the best tree: its own position for the root, -1 if no tree fits."""
+        heads, is_alone = (
+            np.full(len(self.sentences.symbols), -1, dtype=np.int64),
+            self._alone(weights, BEST, charts=1),
+        )
+        if not is_alone.any():
+            return self._decode(weights, BEST, heads)
+        self._select(~is_alone, weights, lambda part, its: part._decode(its, BEST, heads))
+        return self._select(is_alone, weights, lambda part, its: part._decode(its, BEST_ALONE, heads))
+
+    def _decode(self, weights: Weights, arithmetic: Arithmetic, heads: np.ndarray) -> np.ndarray:
+        encoded, chunks = self._encode(weights, arithmetic), self.chunks()
+
+        def work(numbers: Iterator[int]) -> None:
+            memory, block = (
+                arithmetic.allocate(self._cells(weights, self.longest)),
+                empty_block(self.longest, arithmetic.lanes),
+            )
+            for number in numbers:
+                decode_sentences(self.sentences, *chunks[number], encoded, self.items, memory, block, heads)
+
+        self._share_out(work, len(chunks))
+        return heads
+
+    def _count(
+        self,
+        sentences: Sentences,
+        weights: Weights,
+        arithmetic: Arithmetic,
+        scale: float,
+        arcs: int,
+        counts_words: bool,
+    ) -> Expectations:
+        wanted = (
+            weights.words[: None if counts_words else 0],
+            *(each[: 0 if arcs else None] for each in (weights.pairs, weights.steps)),
+        )
+        chunks = self.chunks(
+            _MOST_CHUNKS if arcs else _MOST_BYTES_OF_COUNTS // max(sum(each.nbytes for each in wanted), 1)
+        )
+        tables = [np.zeros((1 if arcs else max(len(chunks), 1), *each.shape)) for each in wanted]
+        outputs = np.empty(len(sentences.lengths)), np.zeros(arcs, arithmetic.scalar)
+        encoded, siblings = self._encode(weights, arithmetic), self._siblings(weights)
+
+        def work(numbers: Iterator[int]) -> None:
+            memory, block = (
+                arithmetic.allocate(2 * self._cells(weights, self.longest)),
+                empty_block(self.longest, arithmetic.lanes),
+            )
+            for number in numbers:
+                result = Expectations._make([*outputs, *(each[number % len(each)] for each in tables)])
+                count_sentences(
+                    sentences,
+                    *chunks[number],
+                    encoded,
+                    float(scale),
+                    self.items,
+                    siblings,
+                    memory,
+                    block,
+                    result,
+                )
+
+        self._share_out(work, len(chunks))
+        return Expectations._make([*outputs, *map(_add_up, tables)])
+
+    def _encode(self, weights: Weights, arithmetic: Arithmetic) -> Weights:
+        # The bias is large, and the same from one call to the next.
+        if self._bias is None or self._bias[0] is not weights.bias or self._bias[1] != arithmetic:
+            self._bias = (weights.bias, arithmetic, arithmetic.encode(weights.bias))
+        pairs, words, distance, steps = map(arithmetic.encode, (*weights[2:5], weights.steps))
+        return Weights(
+            weights.rows, weights.columns, pairs, words, distance, self._bias[2], weights.states, steps
+        )
+
+    def _siblings(self, weights: Weights) -> Siblings | None:
+        return sibling_table(self.bound) if len(weights.steps) else None
+
+    def _cells(self, weights: Weights, lengths: Any) -> Any:
+        siblings = self._siblings(weights)
+        return cells_needed(
+            len(self.items), lengths, siblings.planes if siblings else weights.pairs.shape[1] // 2 - 1
+        )
+
+    def _alone(self, weights: Weights, arithmetic: Arithmetic, charts: int) -> np.ndarray:
+        """[sentences] those that cannot afford a whole vector. Raises if one cannot afford a lane."""
+        lengths, budget = self.sentences.lengths, self.megabytes * MEGABYTE
+        if (needed := charts * self._cells(weights, self.longest) * ALONE.cell.itemsize) > budget:
+            raise refusal(self.longest, needed, self.megabytes)
+        if arithmetic.lanes == 1 or (
+            self.longest <= _LONG and needed / ALONE.cell.itemsize * arithmetic.cell.itemsize <= budget
+        ):
+            return np.zeros(len(lengths), bool)
+        is_long = lengths > _LONG
+        are_few = work_of(lengths[is_long]).sum() < _WORTH_A_VECTOR * work_of(lengths[-1])
+        return (is_long & are_few) | (
+            charts * self._cells(weights, lengths) * arithmetic.cell.itemsize > budget
+        )
+
+    def _select(self, chosen: np.ndarray, weights: Weights, run: Callable[["Workload", Weights], T]) -> T:
+        """With their own part of the bias, so that a few sentences do not cost encoding all of it."""
+        symbols, *by_sentence, padded_length = self.sentences
+        sentences = Sentences._make([symbols, *(each[chosen] for each in by_sentence), padded_length])
+        if len(weights.bias):
+            sizes = np.maximum(sentences.lengths, self.sentences.padded_length) ** 2
+            weights = weights._replace(bias=weights.bias[runs(sentences.bias_starts, sizes)])
+            sentences = sentences._replace(bias_starts=np.cumsum(sizes) - sizes)
+        return run(Workload(sentences, self.bound, self.threads, self.megabytes), weights)
+
+    def _share_out(self, work: Callable[[Iterator[int]], None], count: int) -> None:
+        """Each thread, this one included, takes the next chunk from one iterator until none is left."""
+        chunks = iter(range(count)[::-1])
+        extra_threads = min(self.threads, count) - 1
+        futures = [_pool(self.threads - 1, os.getpid()).submit(work, chunks) for _ in range(extra_threads)]
+        work(chunks)
+        for future in futures:
+            future.result()
+
+
+def _add_up(tables: np.ndarray) -> np.ndarray:
+    return tables[0] if len(tables) == 1 else tables.sum(axis=0)
+
+
+@cache
+def _pool(threads: int, _process: int) -> ThreadPoolExecutor:
+    """Keyed by process, because a forked child inherits the pool but not its threads."""
+    return ThreadPoolExecutor(threads, thread_name_prefix="induce-chart")

@@ -1,0 +1,154 @@
+"""The best F1 that any UWNTS or UWNTS-SC grammar reaches on a treebank: chapter 3 of Luque's thesis.
+
+Such a grammar makes a string of tags a constituent everywhere or nowhere, so it is a set of strings. They
+must not cross in any sentence (UWNTS), or must not overlap at all (UWNTS-SC). Every score but F1 is linear in
+that set, and F1 is a ratio of linear terms.
+"""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+from induce._errors import InduceError
+from induce._evaluation.brackets import Spans, inner
+
+String = tuple[str, ...]
+
+
+class _Solution(NamedTuple):
+    hits: int
+    misses: int
+    most: float  # No set of strings has a higher value than this.
+    is_proved: bool
+
+
+class Ceiling:
+    def __init__(self, treebank: Sequence[tuple[String, Spans]], whole_sentence: bool) -> None:
+        self._sentences = Counter(tags for tags, _ in treebank)
+        hits = Counter(tags[start:end] for tags, spans in treebank for start, end in inner(spans, len(tags)))
+        # A string that is never a constituent can only do harm.
+        self._strings = list(hits)
+        self._numbers = {string: number for number, string in enumerate(self._strings)}
+        self._hits, self._uses = np.array(list(hits.values()), int), np.zeros(len(hits), int)
+        for tags, copies in self._sentences.items():
+            np.add.at(self._uses, np.array([number for *_, number in self._occurrences(tags)], int), copies)
+        self._free_hits = sum(len(tags) > 1 for tags, _ in treebank) if whole_sentence else 0
+        self._gold = hits.total() + self._free_hits
+        if not self._gold:
+            raise InduceError("there are no gold brackets: every sentence is too short or flat")
+
+    def scores(self, is_strong: bool, seconds: float | None = None) -> dict[str, float]:
+        """In F1. If time runs out, `optimum` is the best found, and `gap` how much higher it might be."""
+        deadline = None if seconds is None else time.monotonic() + seconds
+        rows = self._overlaps() if is_strong else self._crossings()
+        best_w = self._solve(2 * self._hits - self._uses, rows, deadline, 0.3)
+        best_r = self._solve(self._hits, rows, deadline, 0.5)
+        # Equation 3.1, with the highest W and the highest recall.
+        recall, w = ((self._free_hits + each.most) / self._gold for each in (best_r, best_w))
+        highest = bound = 2 * recall / (1 + 2 * recall - w) if recall else 0.0
+
+        # Dinkelbach's method: F1 can pass f just if 2·hits − f·(gold + proposed) can pass 0.
+        best = max(self._f1(best_w), self._f1(best_r))
+        while True:
+            found = self._solve(2 * self._hits - float(best) * self._uses, rows, deadline, 1)
+            least_total = self._gold + self._free_hits
+            highest = min(
+                highest,
+                float(best)
+                + max(2 * self._free_hits + found.most - float(best) * least_total, 0) / least_total,
+            )
+            if self._f1(found) <= best:
+                break
+            best = self._f1(found)
+        gap = 0.0 if found.is_proved else max(highest - float(best), 0)
+        return {
+            name: 100 * value
+            for name, value in {
+                "reached": float(self._f1(best_w)),
+                "bound": bound,
+                "optimum": float(best),
+                "gap": gap,
+            }.items()
+        }
+
+    def _f1(self, solution: _Solution) -> Fraction:
+        hits = self._free_hits + solution.hits
+        return Fraction(2 * hits, self._gold + hits + solution.misses)
+
+    def _occurrences(self, tags: String) -> list[tuple[int, int, int]]:
+        spans = (
+            (start, end)
+            for start, end in combinations(range(len(tags) + 1), 2)
+            if 1 < end - start < len(tags)
+        )
+        return [
+            (start, end, number)
+            for start, end in spans
+            if (number := self._numbers.get(tags[start:end])) is not None
+        ]
+
+    def _crossings(self) -> np.ndarray:
+        """Rows (a, b, 1), for x[a] + x[b] ≤ 1. A string may cross itself."""
+        pairs = {
+            (min(first, second), max(first, second), 1)
+            for tags in self._sentences
+            for (start, end, first), (other_start, other_end, second) in combinations(
+                self._occurrences(tags), 2
+            )
+            if start < other_start < end < other_end
+        }
+        return np.array(sorted(pairs), int).reshape(-1, 3)
+
+    def _overlaps(self) -> np.ndarray:
+        """A further variable y says whether a piece may start strings, or else end them.
+
+        Rows are (a, y, 1) for x[a] + y ≤ 1, and (a, y, −1) for x[a] − y ≤ 0.
+        """
+        pieces: dict[String, int] = {}
+        rows = [
+            (number, len(self._strings) + pieces.setdefault(piece, len(pieces)), sign)
+            for number, string in enumerate(self._strings)
+            for size in range(1, len(string))
+            for piece, sign in ((string[:size], -1), (string[-size:], 1))
+        ]
+        return np.array(rows, int).reshape(-1, 3)
+
+    def _solve(
+        self, worth: np.ndarray, rows: np.ndarray, deadline: float | None, share_of_time: float
+    ) -> _Solution:
+        is_useful = np.append(worth > 0, np.ones(rows[:, 1].max(initial=0) + 1, bool))
+        if not is_useful[: len(worth)].any():
+            return _Solution(0, 0, 0, True)
+        rows = rows[is_useful[rows[:, 0]] & is_useful[rows[:, 1]]]
+        used = np.union1d(np.flatnonzero(worth > 0), rows[:, 1])  # The strings come first.
+        strings, columns = used[used < len(worth)], np.searchsorted(used, rows[:, :2])
+        values = np.stack([np.ones(len(rows)), rows[:, 2]], axis=1)
+        matrix = coo_array(
+            (values.ravel(), (np.arange(len(rows)).repeat(2), columns.ravel())), (len(rows), len(used))
+        )
+        limit = (
+            {}
+            if deadline is None
+            else {"time_limit": max(share_of_time * (deadline - time.monotonic()), 0.001)}
+        )
+        result = milp(
+            -np.pad(worth[strings], (0, len(used) - len(strings))),
+            integrality=np.ones(len(used)),
+            bounds=Bounds(0, 1),
+            constraints=[LinearConstraint(matrix.tocsr(), ub=rows[:, 2] > 0)] if len(rows) else [],
+            options={"mip_rel_gap": 0, **limit},
+        )
+        if result.status > 1:
+            raise InduceError(f"the integer program failed: {result.message}")
+        chosen = strings[:0] if result.x is None else strings[result.x[: len(strings)] > 0.5]
+        hits, most = int(self._hits[chosen].sum()), worth[chosen if result.status == 0 else strings].sum()
+        if result.status and result.mip_dual_bound is not None:
+            most = min(most, -result.mip_dual_bound)
+        return _Solution(hits, int(self._uses[chosen].sum()) - hits, float(most), result.status == 0)

@@ -1,0 +1,80 @@
+"""Whole commands in processes of their own: a first run, and parsing."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from induce._corpus.formats.reading import read_sentences
+from induce._corpus.sentence import FORM, UPOS
+
+_LONG_SENTENCE = 1000
+
+
+class _Cost(NamedTuple):
+    seconds: float  # Of the CPU.
+    megabytes: float
+
+
+def _python(*arguments: object, **environment: str) -> _Cost:
+    quiet = subprocess.DEVNULL
+    command, variables = (
+        [sys.executable, "-m", *map(str, arguments)],
+        os.environ | {"OMP_NUM_THREADS": "1", **environment},
+    )
+    with subprocess.Popen(command, env=variables, stdout=quiet, stderr=quiet) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{command} failed")
+    return _Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def first_run() -> Iterator[tuple[str, str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        seconds = []
+        for run in range(2):
+            start = time.perf_counter()
+            _python(
+                "induce.train", f"hydra.run.dir={folder}/{run}", "wandb.mode=offline", NUMBA_CACHE_DIR=folder
+            )
+            seconds.append(time.perf_counter() - start)
+    yield (
+        "A first run of the demo, which compiles, against a later one",
+        f"{seconds[0] / seconds[1]:.1f} ({seconds[0]:.0f} s)",
+    )
+
+
+def parsing(english: Path) -> Iterator[tuple[str, str]]:
+    """The best of two runs, less the time for a file of one word."""
+    rows = [row for sentence in read_sentences(english) for row in sentence.rows]
+    words = [f"{row[FORM].replace(' ', '')}/{row[UPOS]}" for row in rows if row[UPOS] != "PUNCT"]
+    with tempfile.TemporaryDirectory() as folder:
+        for name, count in (("short", 1), ("long", _LONG_SENTENCE)):
+            Path(folder, name).write_text(" ".join(words[:count]), "utf-8")
+        for name, keys in (("the default model", ()), ("the thesis's DMV", ("+experiment=ud15_depth2",))):
+            run = Path(folder, str(len(keys)))
+            _python(
+                "induce.train",
+                *keys,
+                f"data.train={english}",
+                "optimizer.iterations=10",
+                f"hydra.run.dir={run}",
+                "wandb.mode=disabled",
+            )
+            (model,) = run.glob("*/model")
+            start, whole, long = (
+                min(_python("induce", "parse", model, path, "-o", run / "parsed") for _ in range(2))
+                for path in (Path(folder, "short"), english, Path(folder, "long"))
+            )
+            yield (
+                f"Tokens in a CPU second, with {name}",
+                f"{len(rows) / (whole.seconds - start.seconds):,.0f}",
+            )
+            yield (
+                f"One sentence of {_LONG_SENTENCE:,} words, with {name}",
+                f"{long.seconds - start.seconds:.1f} s, {long.megabytes:,.0f} MB",
+            )
