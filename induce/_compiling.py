@@ -1,21 +1,59 @@
 """How every Numba function of the package is compiled."""
 
 from collections.abc import Callable
-from functools import cache
+from copy import copy
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
 from filelock import FileLock
 from numba.core import event
+from numba.core.compiler import Compiler
+from numba.core.types.misc import unliteral
 
 from induce._console import say, warn
 
-# A step of a kernel. It is pasted into its callers, so constant arguments such as a side cost nothing.
-# It counts no references, so it must never return an array.
-inlined: Callable[..., Any] = numba.njit(
-    forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
-)
+
+class _ForInlining(Compiler):
+    """Numba would optimize each step and make machine code of it, which nothing runs.
+
+   
+    """
+
+    def define_pipelines(self) -> Any:
+        codegen = copy(self.state.targetctx.codegen())
+        library = codegen.create_library("step")
+        # These are Numba's internals. Should they change, steps are compiled in the usual way.
+        if (
+            hasattr(codegen, "set_env")
+            and hasattr(library, "_finalized")
+            and hasattr(library, "_finalize_final_module")
+        ):
+            codegen.set_env = library._optimize_final_module = library.get_pointer_to_function = lambda *_: 0
+            library._finalize_final_module = partial(setattr, library, "_finalized", True)
+            self.state.library = library
+        return super().define_pipelines()
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A step of a kernel. It is pasted into its callers, so constant arguments such as a side cost nothing.
+
+    It counts no references, so it must never return an array.
+    """
+    step = numba.njit(
+        function,
+        forceinline=True,
+        error_model="numpy",
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        _nrt=False,
+        pipeline_class=_ForInlining,
+    )
+    template = step.get_call_template
+    # Otherwise it is compiled again for each constant that it is called with.
+    step.get_call_template = lambda arguments, keywords: template(tuple(map(unliteral, arguments)), keywords)
+    return step
 
 
 def compiled(function: Callable[..., Any]) -> Any:

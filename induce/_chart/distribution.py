@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -62,7 +63,7 @@ class LeftCornerCRF(Distribution):
         engine = chosen_engine(engine, attach.device)
         self._engine: Any = queries if engine == "torch" else Kernel(engine, int(memory_budget))
         differentiable = weights.needs_gradient()
-        with torch.inference_mode(False):
+        with torch.inference_mode(False) if torch.is_inference_mode_enabled() else nullcontext():
             weights = weights.map(lambda each: each.clone() if each.is_inference() else each)
             self._weights = weights if differentiable else weights.map(Tensor.detach)
             self._lengths = checked_lengths(lengths, root)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from induce._corpus.details import Details, DetailsBuilder
 from induce._corpus.sentence import UNKNOWN, Sentence
 from induce._corpus.tags import SYNONYMS, Tagging
-from induce._corpus.words import Words, read_words
+from induce._corpus.words import Words, in_groups, read_words
 from induce._errors import InduceError
 
 T = TypeVar("T")
@@ -36,8 +36,7 @@ class Corpus:
         names = chain.from_iterable(words.tags for words in sentences)
         tags = np.fromiter(map(ids.get, names, repeat(len(ids))), np.int32)
         details = DetailsBuilder()
-        for words in sentences if detailed else ():
-            details.add(words)
+        details.add(sentences if detailed else ())
         offsets = np.cumsum([0, *(len(words.tags) for words in sentences)])
         return cls((*tag_names, ""), tags, offsets, details.build() if detailed else None)
 
@@ -155,13 +154,13 @@ def read_corpus(sentences: Iterable[Sentence], tagging: Tagging, max_length: int
     ids: defaultdict[str, int] = defaultdict(count().__next__)  # In order of appearance.
     tags, offsets = array("i"), array("q", [0])
     details, source = DetailsBuilder(), ""
-    for read in read_words(sentences, tagging, warns=True):
-        source = read.sentence.source
-        words = [ids[tag] for tag in read.tags]
-        if words:
-            tags.extend(words)
-            offsets.append(len(tags))
-            details.add(read)
+    for group in in_groups(read_words(sentences, tagging, warns=True)):
+        source = group[-1].sentence.source
+        details.add(group)
+        for words in group:
+            if words.tags:
+                tags.extend(map(ids.__getitem__, words.tags))
+                offsets.append(len(tags))
     if not ids:
         raise InduceError(f"{source} holds nothing but punctuation")
     # Files of UD 1 and UD 2 that were joined have two names for one tag.

@@ -2,8 +2,10 @@
 
 from array import array
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import count, pairwise
+from itertools import chain, count
+from operator import itemgetter
 from typing import NamedTuple
 from unicodedata import category
 
@@ -36,21 +38,37 @@ class DetailsBuilder:
     def __init__(self) -> None:
         self._form_ids: defaultdict[str, int] = defaultdict(count().__next__)
         self._feats_ids: defaultdict[str, int] = defaultdict(count().__next__)
-        self._forms, self._feats, self._marks_before = array("i"), array("i"), array("h")
-        self._mark_kinds = array("B")
+        self._forms, self._feats, self._marks_before, self._mark_kinds = (
+            array("i"),
+            array("i"),
+            array("h"),
+            array("B"),
+        )
 
-    def add(self, words: Words) -> None:
-        rows = [words.sentence.rows[position] for position in words.positions]
-        self._forms.extend([self._form_ids[row[FORM].lower()] for row in rows])
-        self._feats.extend([self._feats_ids[row[FEATS]] for row in rows])
-        self._marks_before.extend([position - word for word, position in enumerate(words.positions)])
-        kinds, tokens = [0] * len(rows), words.sentence.rows
-        if rows and words.positions[-1] >= len(rows):
-            for word, (before, position) in enumerate(pairwise([-1, *words.positions])):
-                if position - before > 1:
-                    for mark in tokens[before + 1 : position]:
-                        kinds[word] |= _kind_of(mark[FORM])
-        self._mark_kinds.extend(kinds)
+    def add(self, sentences: Sequence[Words]) -> None:
+        """Many at once, so that most of the loops run in C."""
+        tokens = list(chain.from_iterable(words.sentence.rows for words in sentences))
+        sizes, lengths = (
+            np.array([(len(words.sentence.rows), len(words.positions)) for words in sentences], int)
+            .reshape(-1, 2)
+            .T
+        )
+        positions = np.fromiter(chain.from_iterable(words.positions for words in sentences), int)
+        starts = np.repeat(np.cumsum(sizes) - sizes, lengths)
+        places = positions + starts
+        rows = list(map(tokens.__getitem__, places.tolist()))
+        self._forms.extend(map(self._form_ids.__getitem__, map(str.lower, map(itemgetter(FORM), rows))))
+        self._feats.extend(map(self._feats_ids.__getitem__, map(itemgetter(FEATS), rows)))
+        words_before = np.arange(len(rows)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        self._marks_before.frombytes((positions - words_before).astype(np.int16).tobytes())
+
+        # A mark belongs to the next word, if that is in its sentence.
+        marks = np.delete(np.arange(len(tokens)), places)
+        following, kinds = np.searchsorted(places, marks), np.zeros(len(rows), np.uint8)
+        has_word = np.append(starts, len(tokens))[following] <= marks
+        found = np.array([_kind_of(tokens[mark][FORM]) for mark in marks[has_word].tolist()], np.uint8)
+        np.bitwise_or.at(kinds, following[has_word], found)
+        self._mark_kinds.frombytes(kinds.tobytes())
 
     def build(self) -> Details:
         forms = Column(tuple(self._form_ids), np.asarray(self._forms, np.int32))

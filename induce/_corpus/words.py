@@ -24,6 +24,8 @@ from induce._errors import InduceError
 # A file's tag set is judged once, by its opening, since one sentence says too little and input may be a pipe.
 _OPENING_TOKENS = 1000
 _LISTED = 8
+# Enough to fill the kernel's lanes with sentences of like length.
+_TOKENS_AT_ONCE, _ARCS_FOR_A_TOKEN = 20_000, 100
 
 
 class Words(NamedTuple):
@@ -95,6 +97,20 @@ def _words(
         tagging = _with_other_column(tagging, rows, opening[0], objection)
     for sentence in chain(opening, rest):
         yield Words.of(sentence, tagging, universal)
+
+
+def in_groups(sentences: Iterable[Words]) -> Iterator[list[Words]]:
+    """As many at a time as fit a bounded memory."""
+    group, tokens = [], 0
+    for words in sentences:
+        group.append(words)
+        # A long sentence counts by its arcs.
+        tokens += max(words.sentence.size, len(words.tags) ** 2 // _ARCS_FOR_A_TOKEN)
+        if tokens >= _TOKENS_AT_ONCE:
+            yield group
+            group, tokens = [], 0
+    if group:
+        yield group
 
 
 def split_opening(sentences: Iterable[Sentence]) -> tuple[list[Sentence], Iterator[Sentence]]:

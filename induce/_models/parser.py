@@ -14,14 +14,12 @@ from induce._corpus.formats.writing import format_sentence
 from induce._corpus.punctuation import attach_punctuation
 from induce._corpus.sentence import FEATS, FORM, MISC, UPOS, XPOS, Sentence
 from induce._corpus.tags import NO_TAG, OTHER, PUNCTUATION, Tagging
-from induce._corpus.words import Words, read_words
+from induce._corpus.words import Words, in_groups, read_words
 from induce._errors import InduceError
 from induce._labels.protocol import MARK, ROOT, UNLABELLED, Labeller
 from induce._models.known_tags import KnownTags
 from induce._models.protocol import Decoder, Model, Posterior, Probabilistic, Refined
 
-# Enough to fill the kernel's lanes with sentences of like length.
-_TOKENS_AT_ONCE, _ARCS_FOR_A_TOKEN = 20_000, 100
 _LOG_PROBABILITY, _POSTERIOR = "# log_probability =", "Posterior="
 
 
@@ -86,7 +84,7 @@ class Parser:
         """The sentences' words, a few at a time. Warns at the end of unseen tags and missing columns."""
         counts: Counter[str] = Counter()
         absent = set(self._unreported_needs)
-        for group in _groups(read_words(sentences, self.tagging, self._objection, warns=True)):
+        for group in in_groups(read_words(sentences, self.tagging, self._objection, warns=True)):
             counts.update(chain.from_iterable(words.tags for words in group))
             if absent:
                 absent -= supplied_columns(group)
@@ -151,16 +149,3 @@ def supplied_columns(group: Sequence[Words]) -> set[str]:
     rows = [words.sentence.rows[position] for words in group for position in words.positions]
     names = {pair.partition("=")[0] for field in {row[FEATS] for row in rows} for pair in field.split("|")}
     return names | {"FORM"} if any(row[FORM] not in ("_", row[UPOS]) for row in rows) else names
-
-
-def _groups(sentences: Iterable[Words]) -> Iterator[list[Words]]:
-    group, tokens = [], 0
-    for words in sentences:
-        group.append(words)
-        # A long sentence counts by its arcs.
-        tokens += max(words.sentence.size, len(words.tags) ** 2 // _ARCS_FOR_A_TOKEN)
-        if tokens >= _TOKENS_AT_ONCE:
-            yield group
-            group, tokens = [], 0
-    if group:
-        yield group

@@ -38,7 +38,7 @@ class Tokens:
     def tagged(self, *tags: str) -> np.ndarray:
         if tags not in self._tagged:
             names = (*self.corpus.tag_names, PUNCTUATION)
-            self._tagged[tags] = np.array([name in tags for name in names])[self.tags]
+            self._tagged[tags] = np.array([name in tags for name in names]).take(self.tags)
         return self._tagged[tags]
 
     def marks(self, kinds: int) -> np.ndarray:

@@ -8,11 +8,11 @@ from torch import Tensor
 
 from induce._chart import weights as public
 from induce._chart.bound import Bound
-from induce._chart.conventions import LEFT, RIGHT
+from induce._chart.conventions import GO, LEFT, RIGHT, STOP
 from induce._chart.cpu.lanes.arithmetic import DOUBLE, SINGLE
 from induce._chart.cpu.lanes.layout import Sentences, Weights
 from induce._chart.cpu.lanes.workload import Workload
-from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS, fold, unfold
+from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS
 from induce._chart.grammar import on_exact_grid
 from induce._compiling import compiled
 
@@ -28,9 +28,11 @@ def expectations(
     order, workload = _workload(lengths, root.shape[1], bound, megabytes)
     result = workload.expect(tables, SINGLE if attach.dtype == np.float32 else DOUBLE, arcs=attach.size)
     shifts[order] += result.log_partition
-    result.arcs.reshape(len(root), root.shape[1] ** 2)[:, :: root.shape[1] + 1] = 0
-    decision, root, leaf = unfold(result.word_counts.astype(attach.dtype).reshape(*root.shape, WORD_WEIGHTS))
-    counts = (result.arcs.reshape(attach.shape), decision, root.copy(), leaf.copy())
+    counts = (
+        result.arcs.reshape(attach.shape),
+        *(np.empty(each.shape, each.dtype) for each in (decision, root, root)),
+    )
+    _unfold(result.word_counts, *counts)
     return torch.from_numpy(shifts.astype(attach.dtype)), public.Weights(*map(torch.from_numpy, counts))
 
 
@@ -55,64 +57,71 @@ def _tables(
     attach: np.ndarray, decision: np.ndarray, root: np.ndarray, leaf: np.ndarray, lengths: np.ndarray
 ) -> tuple[Weights, np.ndarray]:
     """The arcs are all in the bias. With what every tree has lost [batch]."""
-    with np.errstate(invalid="ignore"):  # Padding may hold anything.
-        words = fold(decision.astype(np.float64), root, leaf)
-    arcs, shifts, n = np.zeros_like(attach), np.zeros(len(root)), root.shape[1]
-    _normalize(attach, lengths, words, arcs, shifts, np.empty(n))
+    n, shifts = root.shape[1], np.zeros(len(root))
+    arcs, words = np.zeros_like(attach), np.zeros((*root.shape, WORD_WEIGHTS), attach.dtype)
+    _normalize(attach, decision, root, leaf, lengths, arcs, words, shifts, np.empty(n))
     return Weights(
-        _NO_SYMBOLS,
-        _NO_SYMBOLS,
-        _NO_PAIRS,
-        words.reshape(-1, WORD_WEIGHTS).astype(attach.dtype),
-        np.zeros(n),
-        arcs.ravel(),
+        _NO_SYMBOLS, _NO_SYMBOLS, _NO_PAIRS, words.reshape(-1, WORD_WEIGHTS), np.zeros(n), arcs.ravel()
     ), shifts
 
 
 @compiled
 def _normalize(
-    attach: np.ndarray,
-    lengths: np.ndarray,
-    words: np.ndarray,
-    arcs: np.ndarray,
-    shifts: np.ndarray,
-    incoming: np.ndarray,
-) -> None:
-    """Shifts log weights to at most 0: `words` in place, and `attach` into `arcs`."""
+    attach: np.ndarray, decision: np.ndarray, root: np.ndarray, leaf: np.ndarray, lengths: np.ndarray,
+    arcs: np.ndarray, words: np.ndarray, shifts: np.ndarray, incoming: np.ndarray,
+) -> None:  # fmt: skip
+    """Folds the weights as `folding.py` does, and shifts them to at most 0, in one pass over each."""
     for s in range(len(lengths)):
-        n = lengths[s]
+        n = np.uint64(lengths[s])
         for c in range(n):
-            incoming[c] = words[s, c, ROOT]
+            incoming[c] = root[s, c]
         # Each dependent takes one FIRST or one MORE of its head, so the arc can carry any excess.
         for h in range(n):
-            left, right = max(words[s, h, MORE + LEFT], 0.0), max(words[s, h, MORE + RIGHT], 0.0)
+            left, right = (
+                max(np.float64(decision[s, h, LEFT, 1, GO]), 0.0),
+                max(np.float64(decision[s, h, RIGHT, 1, GO]), 0.0),
+            )
             for c in range(n):
-                arc = attach[s, h, c] + (left if c < h else right)
-                incoming[c] = arc if c != h and arc > incoming[c] else incoming[c]
+                arc = -math.inf if c == h else attach[s, h, c] + (left if c < h else right)
+                incoming[c] = arc if arc > incoming[c] else incoming[c]
         # Each word has one head or is the root.
         for c in range(n):
             incoming[c] = 0.0 if incoming[c] == -math.inf else incoming[c]
-            words[s, c, ROOT] -= incoming[c]
-            shifts[s] += incoming[c]
+        shift = 0.0
         for h in range(n):
-            left, right = max(words[s, h, MORE + LEFT], 0.0), max(words[s, h, MORE + RIGHT], 0.0)
+            left, right = (
+                max(np.float64(decision[s, h, LEFT, 1, GO]), 0.0),
+                max(np.float64(decision[s, h, RIGHT, 1, GO]), 0.0),
+            )
             for c in range(n):
                 arcs[s, h, c] = attach[s, h, c] + (left if c < h else right) - incoming[c]
-            arcs[s, h, h] = 0
+            arcs[s, h, h], words[s, h, ROOT] = 0, root[s, h] - incoming[h]
+            lone = np.float64(leaf[s, h]) + decision[s, h, LEFT, 0, STOP] + decision[s, h, RIGHT, 0, STOP]
             # Each side of a word takes one NONE or one FIRST, unless the word takes LONE for both.
             for side in range(2):
-                excess = right if side else left
-                taken = max(words[s, h, NONE + side], words[s, h, FIRST + side] - excess)
-                taken = 0.0 if taken == -math.inf else taken
-                taken = max(taken, words[s, h, LONE]) if side else taken
-                words[s, h, MORE + side] -= excess
-                words[s, h, FIRST + side] -= excess + taken
-                words[s, h, NONE + side] -= taken
-                words[s, h, LONE] -= taken
-                shifts[s] += taken
-        for h in range(n, words.shape[1]):
-            for weight in range(WORD_WEIGHTS):
-                words[s, h, weight] = 0
+                excess, none = right if side else left, np.float64(decision[s, h, side, 0, STOP])
+                first = np.float64(decision[s, h, side, 0, GO]) + decision[s, h, side, 1, STOP] - excess
+                taken = 0.0 if max(none, first) == -math.inf else max(none, first)
+                taken = max(taken, lone) if side else taken
+                words[s, h, NONE + side], words[s, h, FIRST + side] = none - taken, first - taken
+                words[s, h, MORE + side] = decision[s, h, side, 1, GO] - excess
+                lone, shift = lone - taken, shift + taken
+            words[s, h, LONE], shift = lone, shift + incoming[h]
+        shifts[s] = shift
+
+
+@compiled
+def _unfold(
+    counts: np.ndarray, arcs: np.ndarray, decision: np.ndarray, root: np.ndarray, leaf: np.ndarray
+) -> None:
+    for s in range(len(root)):
+        for h in range(root.shape[1]):
+            word = s * root.shape[1] + h
+            arcs[s, h, h], root[s, h], leaf[s, h] = 0, counts[word, ROOT], counts[word, LONE]
+            for side in range(2):
+                decision[s, h, side, 0, STOP] = counts[word, NONE + side] + counts[word, LONE]
+                decision[s, h, side, 0, GO] = decision[s, h, side, 1, STOP] = counts[word, FIRST + side]
+                decision[s, h, side, 1, GO] = counts[word, MORE + side]
 
 
 def _workload(lengths: np.ndarray, n: int, bound: Bound, megabytes: int) -> tuple[np.ndarray, Workload]:

@@ -8,14 +8,12 @@ from induce._errors import InduceError
 
 def format_sentence(sentence: Sentence, heads: Sequence[int | str], deprels: Sequence[str]) -> str:
     """The sentence's lines and the blank line after them, with nothing changed but HEAD and DEPREL."""
-    lines, layout = [], sentence.layout
-    if layout:
+    columns = list(zip(*sentence.rows, strict=True))
+    columns[HEAD], columns[DEPREL] = tuple(map(numeral, heads)), tuple(deprels)
+    if layout := sentence.layout:
         _check_room(sentence, layout)
-    for row, head, deprel in zip(sentence.rows, heads, deprels, strict=True):
-        fields = row.copy()
-        fields[HEAD] = numeral(head)
-        fields[DEPREL] = deprel
-        lines.append("\t".join([fields[place] for place in layout] if layout else fields))
+        columns = [columns[place] for place in layout]
+    lines = list(map("\t".join, zip(*columns, strict=True)))
     for words_before, line in reversed(sentence.other_lines):
         lines.insert(words_before, line)
     return "\n".join([*lines, "", *sentence.closing_comments, ""])

@@ -18,7 +18,7 @@ class Bar(NamedTuple):
 def build(entries: list[Entry], treebank: str) -> dict[str, Any] | None:
     cells = entries[0].row.cells[treebank]
     split = "test" if "test" in cells[0].results else "dev"
-    seeds = [cell.results[split] for cell in cells if split in cell.results]
+    seeds = [cell.results[split] for cell in cells if "uas" in cell.results.get(split, ())]
     if not seeds:
         return None
     by_tag = sorted(_bars(seeds, "by_tag"), key=lambda bar: -bar.words * bar.wrong)

@@ -9,7 +9,7 @@ from induce._reporting.report.standings import Entry
 
 def build(entries: list[Entry], treebank: str) -> dict[str, Any] | None:
     cell = entries[0].row.cells[treebank][0]
-    if "test" not in cell.results:
+    if "uas" not in cell.results.get("test", ()):
         return None
     samples = read_record(cell).samples
     return {

@@ -35,10 +35,12 @@ class Arithmetic:
         """Uninitialized cells, none of which straddles a cache line."""
         size = self.cell.itemsize
         memory = np.empty((cells + 1) * size, dtype=np.uint8)
-        start = -memory.ctypes.data % size
+        start = -memory.__array_interface__["data"][0] % size
         return memory[start : start + cells * size].view(self.cell)
 
     def encode(self, log_weights: np.ndarray) -> np.ndarray:
+        if not log_weights.size:
+            return np.empty(log_weights.shape, self.scalar)
         precision = np.promote_types(log_weights.dtype, self.scalar)
         weights = np.exp(log_weights, dtype=precision) if self.kind == "linear" else log_weights
         return weights.astype(self.scalar, copy=False)

@@ -55,6 +55,8 @@ class Workload:
     def chunks(self, most: int = _MOST_CHUNKS) -> list[tuple[int, int]]:
         total = int(self._work[-1]) if len(self._work) else 0
         chunks = max(min(total // _WORK_PER_CHUNK, most, _MOST_CHUNKS), 1)
+        if chunks == 1:
+            return [(0, len(self._work))] if total else []
         cuts = np.searchsorted(self._work, total * np.arange(chunks) / chunks) // SINGLE.lanes * SINGLE.lanes
         return list(pairwise(sorted({*cuts.tolist(), len(self._work)})))
 
@@ -73,7 +75,7 @@ class Workload:
         """
         is_alone = self._alone(weights, arithmetic, charts=2)
         sentences = self.sentences
-        if is_alone.any():
+        if is_alone is not None:
             result = self._select(
                 ~is_alone, weights, lambda part, its: part.expect(its, arithmetic, scale, arcs, counts_words)
             )
@@ -85,9 +87,8 @@ class Workload:
                 self._count(sentences, weights, arithmetic, scale, arcs, counts_words),
                 _WIDER.get(arithmetic, arithmetic),
             )
-            if not np.isfinite(result.step_counts.sum()) or (
-                len(result.step_counts) and np.isnan(result.log_partition).any()
-            ):
+            # The steps of a sentence that fails are counted before that is known.
+            if len(result.step_counts) and not np.isfinite(result.log_partition).all():
                 sound = sentences._replace(copies=sentences.copies * np.isfinite(result.log_partition))
                 result = self._count(sound, weights, arithmetic, scale, arcs, counts_words)
         if (failed := np.isnan(result.log_partition)).any() and wider is not arithmetic:
@@ -105,7 +106,7 @@ class Workload:
             np.full(len(self.sentences.symbols), -1, dtype=np.int64),
             self._alone(weights, BEST, charts=1),
         )
-        if not is_alone.any():
+        if is_alone is None:
             return self._decode(weights, BEST, heads)
         self._select(~is_alone, weights, lambda part, its: part._decode(its, BEST, heads))
         return self._select(is_alone, weights, lambda part, its: part._decode(its, BEST_ALONE, heads))
@@ -184,20 +185,21 @@ class Workload:
             len(self.items), lengths, siblings.planes if siblings else weights.pairs.shape[1] // 2 - 1
         )
 
-    def _alone(self, weights: Weights, arithmetic: Arithmetic, charts: int) -> np.ndarray:
-        """[sentences] those that cannot afford a whole vector. Raises if one cannot afford a lane."""
+    def _alone(self, weights: Weights, arithmetic: Arithmetic, charts: int) -> np.ndarray | None:
+        """[sentences] those that cannot afford a whole vector, if any. Raises if one cannot afford a lane."""
         lengths, budget = self.sentences.lengths, self.megabytes * MEGABYTE
         if (needed := charts * self._cells(weights, self.longest) * ALONE.cell.itemsize) > budget:
             raise refusal(self.longest, needed, self.megabytes)
         if arithmetic.lanes == 1 or (
             self.longest <= _LONG and needed / ALONE.cell.itemsize * arithmetic.cell.itemsize <= budget
         ):
-            return np.zeros(len(lengths), bool)
+            return None
         is_long = lengths > _LONG
         are_few = work_of(lengths[is_long]).sum() < _WORTH_A_VECTOR * work_of(lengths[-1])
-        return (is_long & are_few) | (
+        is_alone = (is_long & are_few) | (
             charts * self._cells(weights, lengths) * arithmetic.cell.itemsize > budget
         )
+        return is_alone if is_alone.any() else None
 
     def _select(self, chosen: np.ndarray, weights: Weights, run: Callable[["Workload", Weights], T]) -> T:
         """With their own part of the bias, so that a few sentences do not cost encoding all of it."""
