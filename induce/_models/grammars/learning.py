@@ -26,7 +26,7 @@ from induce._settings import Natural, NonNegative, Settings
 _RANDOM_SPREAD = 0.1
 _FIT_ITERATIONS = 100
 _DMV_L2 = 10
-_BYTES_FOR_A_CELL = 500  # Its features, their gradients, and the history of L-BFGS.
+_BYTES_FOR_A_CELL = 1100  # Its features, the history of L-BFGS, and their copies in a checkpoint.
 
 
 class GrammarSettings(Settings):

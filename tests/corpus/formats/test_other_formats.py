@@ -146,6 +146,11 @@ def test_after_a_long_preamble_nothing_passes_for_plain_text(read_text, sentence
         read_text(preamble + WRITERS[name](sentences))
 
 
+def test_a_row_with_only_a_note_divides_sentences(read_text):
+    rows = "the,DET,checked\ndog,NOUN,checked\nbarks,VERB,unsure\n,,ask again\n"
+    assert [each.forms for each in read_text("word,tag,note\n" + rows * 3)] == [["the", "dog", "barks"]] * 3
+
+
 def test_real_text_is_plain_text(read_text, ud_root):
     paths = sorted(ud_root.glob("ud-treebanks-v2.15/*/*test.conllu"))
     assert len(paths) >= 16

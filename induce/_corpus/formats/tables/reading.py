@@ -99,7 +99,11 @@ def _entries(lines: Lines, layout: Layout, source: str) -> Iterator[tuple[int, s
                     "" if cell == "NA" and name != "FORM" else cell
                     for cell, name in zip(cells, layout.columns, strict=False)
                 ]
-            yield number, cells
+            # A row with nothing but a note, in a column that is skipped, still divides sentences.
+            is_blank = not any(
+                cell.strip() for cell, name in zip(cells, layout.columns, strict=False) if name != "_"
+            )
+            yield number, "" if is_blank else cells
 
 
 def _checked(sentences: Iterator[Sentence]) -> Iterator[Sentence]:
