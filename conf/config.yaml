@@ -1,4 +1,4 @@
-# docs/configuration.md explains every key.
+# docs/reference/configuration.md explains every key.
 defaults:
   - _self_
   - optimizer: lbfgs
@@ -88,5 +88,5 @@ hydra:
         python -m induce.train data.train=corpus.txt    plain text, a tokenized sentence to a line
         python -m induce.train -m constraints.depth=1,2 constraints.relaxation=1,2,3
     footer: |
-      docs/configuration.md explains every key. --cfg job prints the settings and stops.
+      docs/reference/configuration.md explains every key. --cfg job prints the settings and stops.
       --hydra-help lists Hydra's own flags, and `induce --help` the tools for files.

@@ -16,10 +16,7 @@ from induce._console import say, warn
 
 
 class _ForInlining(Compiler):
-    """Numba would optimize each step and make machine code of it, which nothing runs.
-
-   
-    """
+    """Numba would optimize each step and make machine code of it, which nothing runs."""
 
     def define_pipelines(self) -> Any:
         codegen = copy(self.state.targetctx.codegen())

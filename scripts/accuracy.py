@@ -1,4 +1,4 @@
-"""Prints the tables of docs/accuracy.md for the sixteen languages."""
+"""Prints the tables of docs/results/accuracy.md for the sixteen languages."""
 
 import argparse
 from functools import partial

@@ -1,4 +1,4 @@
-"""Prints the UAS of saved beam parsers under each bound on the stack. See docs/beam-parser.md."""
+"""Prints the UAS of saved beam parsers under each bound on the stack. See docs/results/other-settings.md."""
 
 import argparse
 import sys

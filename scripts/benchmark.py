@@ -1,6 +1,7 @@
 """Times both engines on real treebanks, beside other libraries' charts on the same sentences.
 
-The programs take turns, so trust the ratios more than the milliseconds. docs/performance.md has the results.
+The programs take turns, so trust the ratios more than the milliseconds.
+docs/results/performance.md has the results.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/few-trees.md, and draws its learning curve."""
+"""Prints the tables of docs/results/few-trees.md, and draws its learning curve."""
 
 import argparse
 from collections.abc import Sequence

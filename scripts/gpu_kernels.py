@@ -1,6 +1,7 @@
 """Compiles every Triton kernel for real GPUs, and counts what a pass does. It needs no GPU.
 
-`registers` prints each kernel's registers and spills as JSON. `estimate` prints the table of docs/gpu.md.
+`registers` prints each kernel's registers and spills as JSON.
+`estimate` prints the table of docs/guides/gpu.md.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Scores tag mappings and plain-text induction on three real tag sets, with other languages as the sources.
 
-It prints the tables of docs/mapping.md and docs/plain-text.md. Gold UPOS and trees serve only for scoring,
+It prints the tables of docs/results/other-settings.md. Gold UPOS and trees serve only for scoring,
 and for the `gold` mapping.
 """
 

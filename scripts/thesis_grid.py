@@ -1,4 +1,7 @@
-"""Runs the thesis's grid with wandb offline, and compares its scores and its time. See docs/thesis.md."""
+"""Runs the thesis's grid with wandb offline, and compares its scores and its time.
+
+See docs/results/thesis.md.
+"""
 
 import subprocess
 import sys

@@ -1,5 +1,5 @@
 # @package _global_
-# The most accurate setting, the same for every language. docs/accuracy.md says what it knows.
+# The most accurate setting, the same for every language. docs/results/accuracy.md says what it knows.
 defaults:
   - override /model: ensemble
 

@@ -1,5 +1,5 @@
 # @package _global_
-# Split head automata on English-EWT's XPOS tags. Sweep over model.method for the table of docs/spectral.md.
+# Split head automata on English-EWT's XPOS tags. Sweep over model.method for the table of docs/results/other-settings.md.
 defaults:
   - override /model: spectral
   - _self_

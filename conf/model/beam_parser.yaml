@@ -1,5 +1,5 @@
 # @package _global_
-# The supervised transition-based parser. docs/beam-parser.md explains its keys.
+# The supervised transition-based parser. docs/method/other-learners.md explains its keys.
 model:
   name: beam_parser
   system: left_corner

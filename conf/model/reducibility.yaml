@@ -1,5 +1,5 @@
 # @package _global_
-# Mareček's Gibbs sampler, for any tag set. docs/reducibility.md explains its keys.
+# Mareček's Gibbs sampler, for any tag set. docs/method/other-learners.md explains its keys.
 model:
   name: reducibility
   edge: 1

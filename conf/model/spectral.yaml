@@ -1,5 +1,5 @@
 # @package _global_
-# Split head automata, learned from trees. docs/spectral.md explains the keys.
+# Split head automata, learned from trees. docs/method/other-learners.md explains the keys.
 model:
   name: spectral
   method: spectral_first

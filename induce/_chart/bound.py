@@ -9,7 +9,7 @@ DEPTH_RULES = ("oracle", "published")
 class Bound:
     """At most `depth` stack elements, and one more while it spans at most `relaxation` words.
 
-    A `depth` of None admits every projective tree. docs/chart.md explains the two rules.
+    A `depth` of None admits every projective tree. docs/method/chart.md explains the two rules.
     """
 
     depth: int | None = None

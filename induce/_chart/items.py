@@ -5,7 +5,8 @@ Every item is one side of a head h, out to an edge, and all of them are built in
     item(h,edge) = Σ_c ( a(h,c) Σ_k own(h,k)·go × near(c,k')·stop ) × far(c,edge)·stop
 
 `own` holds h's earlier dependents; `near` and `far` are the halves of the outermost dependent c that face
-towards h and away from it. A bound only decides which item plays each part. docs/chart.md derives them.
+towards h and away from it. A bound only decides which item plays each part.
+docs/method/chart.md derives them.
 """
 
 from functools import cache

@@ -1,4 +1,4 @@
-"""What untreed text shows about its tags. docs/rules.md gives the reasoning."""
+"""What untreed text shows about its tags. docs/method/rules.md gives the reasoning."""
 
 from typing import Literal, Self
 

@@ -1,4 +1,7 @@
-"""Every setting of a run. conf/config.yaml has the defaults, and docs/configuration.md the meanings."""
+"""Every setting of a run.
+
+conf/config.yaml has the defaults, and docs/reference/configuration.md the meanings.
+"""
 
 import re
 from pathlib import Path

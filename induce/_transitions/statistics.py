@@ -95,7 +95,7 @@ class Statistics:
         return max(after_reductions[1])
 
     def summary(self) -> dict[str, Any]:
-        """docs/depth.md describes the keys."""
+        """docs/guides/depth.md describes the keys."""
         systems = {"left_corner": self._left_corner, **self._others}
         # A token's depth is taken as it is read, and no reduction deepens the left-corner stack.
         after_shifts = self._left_corner.within()

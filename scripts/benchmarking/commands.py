@@ -20,17 +20,19 @@ class _Cost(NamedTuple):
     megabytes: float
 
 
+# A process starts with its parent's peak of memory, so a small one stands in between.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+"""
+
+
 def _python(*arguments: object, **environment: str) -> _Cost:
-    quiet = subprocess.DEVNULL
-    command, variables = (
-        [sys.executable, "-m", *map(str, arguments)],
-        os.environ | {"OMP_NUM_THREADS": "1", **environment},
-    )
-    with subprocess.Popen(command, env=variables, stdout=quiet, stderr=quiet) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return _Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    command = [sys.executable, "-c", _MEASURE, sys.executable, "-m", *map(str, arguments)]
+    printed = subprocess.check_output(command, env=os.environ | {"OMP_NUM_THREADS": "1", **environment})
+    return _Cost(*map(float, printed.split()))
 
 
 def first_run() -> Iterator[tuple[str, str]]:

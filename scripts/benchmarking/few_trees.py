@@ -1,4 +1,4 @@
-"""The protocol of docs/few-trees.md: the text of a dev file, and the trees of a few of its sentences."""
+"""The protocol of docs/results/few-trees.md: a dev file's text, and the trees of a few of its sentences."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

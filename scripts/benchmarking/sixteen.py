@@ -1,4 +1,4 @@
-"""The protocol of docs/accuracy.md: learn from a UD 2.15 dev file's text, and score every length."""
+"""The protocol of docs/results/accuracy.md: learn from a UD 2.15 dev file's text, and score every length."""
 
 import os
 import tempfile

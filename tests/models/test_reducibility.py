@@ -57,7 +57,7 @@ def trees(size, projective=True):
 
 
 def weight(sentences, forest, settings, score):
-    """The model as docs/reducibility.md defines it, word by word."""
+    """The model as docs/method/other-learners.md defines it, word by word."""
     words = [word for sentence in sentences for word in sentence]
     tag_set, total, seen, fertilities = {tag for _, tag in words}, 1, Counter(), []
     for sentence, (heads, below) in zip(sentences, forest, strict=True):

@@ -1,4 +1,4 @@
-"""The chart's recurrences, for any of torch-struct's semirings. docs/chart.md derives them.
+"""The chart's recurrences, for any of torch-struct's semirings. docs/method/chart.md derives them.
 
 h is a head, c its outermost dependent on one side, and d a level of the left-corner parser's stack.
 Each chart holds the items of one width, for every span, level and sentence at once.

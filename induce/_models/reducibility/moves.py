@@ -1,4 +1,4 @@
-"""The bracket operator: one step of collapsed Gibbs sampling. docs/reducibility.md defines the model."""
+"""The bracket operator: one step of collapsed Gibbs sampling."""
 
 import math
 from collections.abc import Iterable

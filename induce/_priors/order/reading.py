@@ -1,4 +1,4 @@
-"""Reading word order off tagged text, with no trees. docs/word-order.md gives the reasoning.
+"""Reading word order off tagged text, with no trees. docs/method/rules.md gives the reasoning.
 
 A cue is the log ratio of two counts. Pseudo-counts keep it near 0 while the evidence is thin, and what
 typology expects from the earlier beliefs then decides.

@@ -2,7 +2,7 @@
 #
 # An arc's log weight gains the `weight` (default 1) of every rule that it matches. A field left out matches all.
 #   heads, dependents       lists of tags
-#   head_is, dependent_is   lists of traits, which must all hold; docs/rules.md defines them
+#   head_is, dependent_is   lists of traits, which must all hold; docs/method/rules.md defines them
 #   side                    where the dependent is: left or right of its head, or where the word order puts a
 #                           kind of dependent (adjectives), or the other side (not adjectives)
 #   when                    the word order for which the rule holds

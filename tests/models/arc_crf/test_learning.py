@@ -171,7 +171,7 @@ def test_bad_trees_are_refused(demo, tmp_path, text, keys, message):
 
 def test_the_commands_of_the_docs_run(tmp_path):
     script = re.search(
-        r"```sh\n(.*?)```", (Path(__file__).parents[3] / "docs/few-trees.md").read_text(), re.S
+        r"```sh\n(.*?)```", (Path(__file__).parents[3] / "docs/guides/few-trees.md").read_text(), re.S
     )[1]
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     result = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True)

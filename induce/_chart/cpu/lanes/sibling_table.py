@@ -5,7 +5,7 @@
     item(h,edge) = Σ_c bracket(h,c) × stop(h,c) × far(c,edge)
 
 b is the dependent before c. Where the bound limits two halves together, a bracket or a link is split by the
-width of its far half. docs/chart.md explains it.
+width of its far half. docs/method/chart.md explains it.
 """
 
 from functools import cache

@@ -1,6 +1,6 @@
 """The kernel for the best tree: the inside pass with max for +, then a walk back down.
 
-The weights lie on a grid on which sums are exact, so ties are true ties. docs/chart.md gives the rule.
+The weights lie on a grid on which sums are exact, so ties are true ties. docs/method/chart.md gives the rule.
 """
 
 import math
