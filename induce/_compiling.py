@@ -11,6 +11,7 @@ from filelock import FileLock
 from numba.core import event
 from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
+from numba.extending import intrinsic
 
 from induce._console import say, warn
 
@@ -96,3 +97,14 @@ def _announce() -> None:
 @cache
 def _warn_of_no_cache() -> None:
     warn("no folder to cache compiled code in, so every run compiles it again; set NUMBA_CACHE_DIR to one")
+
+
+@intrinsic
+def keep_loops_rolled(_: Any) -> Any:
+    """For the calling kernel. Its loops are a few turns long, so unrolling costs more than it saves."""
+
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        return context.get_dummy_value()
+
+    return numba.types.none(), generate

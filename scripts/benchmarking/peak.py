@@ -7,7 +7,7 @@ import numpy as np
 
 from induce._chart.bound import Bound
 from induce._chart.cpu.lanes.arithmetic import SINGLE
-from induce._chart.cpu.lanes.vectors import grid_at
+from induce._chart.cpu.lanes.vectors import grid_in
 from induce._chart.items import Item, item_table
 from induce._timing import Program
 
@@ -21,7 +21,7 @@ _PER_SPLIT = 3
 
 def peak_program() -> Program:
     """Independent chains of float32 multiply-adds in the kernel's own vectors, with no memory traffic."""
-    memory = SINGLE.allocate(_CHAINS + 1)
+    memory = SINGLE.allocate(2 * (_CHAINS + 1))
 
     def program() -> None:
         memory.view(np.float32)[:] = 0.5
@@ -33,7 +33,7 @@ def peak_program() -> Program:
 
 @numba.njit
 def _chains(memory: np.ndarray) -> None:
-    cells = grid_at(memory, 0, _CHAINS + 1)
+    cells = grid_in(memory, _CHAINS + 1)
     a, b, c, d, e, f, x = (
         cells[0, 0],
         cells[0, 1],

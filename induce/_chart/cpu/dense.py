@@ -16,7 +16,7 @@ from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS
 from induce._chart.grammar import on_exact_grid
 from induce._compiling import compiled
 
-_NO_SYMBOLS, _NO_PAIRS = np.zeros(0, np.uint64), np.zeros((0, 2))
+_NO_SYMBOLS, _NO_PAIRS = np.zeros(0, np.uint64), np.zeros((1, 0))
 
 
 def expectations(

@@ -72,10 +72,12 @@ def family_of(sentences: Constrained) -> Dmv | None:
 
 def by_position(pairs: list[np.ndarray]) -> np.ndarray:
     """As `Weights.pairs`, where the earlier word comes first."""
-    sides = [side for kind in pairs for side in (kind[:, LEFT].T, kind[:, RIGHT])]
-    return np.stack(sides, axis=-1, dtype=np.float64).reshape(-1, len(sides))
+    table = np.empty((len(pairs), len(pairs[0]), len(pairs[0]), 2))
+    for kind, by_side in zip(table, pairs, strict=True):
+        kind[..., LEFT], kind[..., RIGHT] = by_side[:, LEFT].T, by_side[:, RIGHT]
+    return table.reshape(len(pairs), -1)
 
 
 def by_head(pairs: np.ndarray, tags: int) -> list[np.ndarray]:
-    kinds = pairs.reshape(tags, tags, -1, 2).transpose(2, 3, 0, 1)
-    return [np.stack([kind[LEFT].T, kind[RIGHT]], axis=1) for kind in kinds]
+    kinds = pairs.reshape(-1, tags, tags, 2)
+    return [np.stack([kind[..., LEFT].T, kind[..., RIGHT]], axis=1) for kind in kinds]

@@ -56,7 +56,7 @@ def test_the_inside_pass_multiplies_only_whole_vectors():
     @numba.njit
     def fill(memory, items, n):
         for width in range(1, n):
-            fill_width(chart_in(memory, 0, n), items, width)
+            fill_width(chart_in(memory, n), items, width)
 
     items = item_table(Bound(1, 3))
     fill(SINGLE.allocate(cells_needed(len(items), 1)), items, 1)

@@ -8,16 +8,17 @@ import numpy as np
 from induce._chart.cpu.lanes.gathering import (
     Block,
     collect_arcs,
+    count_weights,
     gather_arcs,
     load_block,
     scatter_pairs,
     scatter_words,
-    turn_slopes_into_counts,
     write_arcs,
 )
 from induce._chart.cpu.lanes.inside import fill_width, start_items, sum_roots
 from induce._chart.cpu.lanes.layout import (
     LEAK,
+    NOISE,
     SCALE,
     SIZE,
     TOTAL,
@@ -27,9 +28,9 @@ from induce._chart.cpu.lanes.layout import (
     chart_in,
     notes_of,
 )
-from induce._chart.cpu.lanes.outside import clear, undo_roots, undo_start, undo_width
+from induce._chart.cpu.lanes.outside import undo_roots, undo_start, undo_width
 from induce._chart.cpu.lanes.sibling_table import Siblings
-from induce._chart.cpu.lanes.siblings import clear_siblings, fill_siblings, undo_siblings
+from induce._chart.cpu.lanes.siblings import fill_siblings, undo_siblings
 from induce._chart.cpu.lanes.underflow import (
     comfortable_range,
     floor,
@@ -38,8 +39,8 @@ from induce._chart.cpu.lanes.underflow import (
     restore_float_mode,
     tolerated_leak,
 )
-from induce._chart.cpu.lanes.vectors import Lanes, is_linear, lane_count, one, zero
-from induce._compiling import compiled, inlined
+from induce._chart.cpu.lanes.vectors import Lanes, in_every_lane, is_linear, lane_count, one, zero
+from induce._compiling import compiled, inlined, keep_loops_rolled
 
 _WIDTHS_BETWEEN_CHECKS = 8
 _MOST_RESCALINGS = 6
@@ -73,23 +74,22 @@ def count_sentences(
 
     Numba compiles only the branches that the type of `siblings` leaves.
     """
-    mode, lanes, kinds = flush_subnormals(), lane_count(memory), weights.pairs.shape[1] // 2
-    later = 2 if kinds == 1 else 3 + 2 * len(items)
+    keep_loops_rolled()
+    mode, lanes, kinds = flush_subnormals(), lane_count(memory), len(weights.pairs)
     for start in range(first, end, lanes):
         stop = min(start + lanes, end)
         n, shortest = sentences.lengths[stop - 1], sentences.lengths[start]
-        chart, slopes = chart_in(memory, 0, n, later), chart_in(memory, len(memory) // 2, n, later)
+        chart = chart_in(memory, n)
         notes = notes_of(chart)
         load_block(chart, block, sentences, weights, start, stop)
-        for lane in range(lanes):
-            notes[0, SCALE, lane] = scale if is_linear(memory) else 0.0
+        notes[0, SCALE] = in_every_lane(notes, scale) if is_linear(memory) else one(memory)
 
         # Inside, starting again with other scales if items drift out of range.
         start_items(chart, items)
         width, sizes, rescalings = 1, zero(memory), 0 if is_linear(memory) else _MOST_RESCALINGS
         while width < n:
             if width == 1:
-                gather_arcs(chart, block, weights)
+                gather_arcs(chart, block, weights, items)
             if siblings is None:
                 size = fill_width(chart, items, width)
             else:
@@ -101,36 +101,44 @@ def count_sentences(
                 width, sizes = width + 1, sizes + size
         total = sum_roots(chart, shortest)
 
-        used = one(memory) / total
-        clear(slopes, items, kinds)
-        undo_roots(chart, slopes, shortest, used)
-        if siblings is not None:
-            clear_siblings(slopes, items, siblings)
+        used, notes[0, NOISE] = one(memory) / total, zero(memory)
+        _mute_idle_lanes(chart, block)
+        undo_roots(chart, shortest, used)
         for narrower in range(n - 1, 0, -1):
             if siblings is None:
-                used += undo_width(chart, slopes, items, narrower)
+                used += undo_width(chart, items, narrower)
             else:
-                used += undo_siblings(
-                    chart, slopes, block, weights, items, siblings, narrower, result.step_counts
-                )
-        undo_start(slopes, items)
-        used += turn_slopes_into_counts(chart, slopes, kinds)
+                used += undo_siblings(chart, block, weights, items, siblings, narrower, result.step_counts)
+        undo_start(chart, items)
+        used += count_weights(chart, items, kinds)
         # The sizes cover slopes that underflowed, and make the leak infinite after an overflow.
-        notes[0, TOTAL], notes[0, LEAK] = total, floor(memory) * (used + sizes + total)
-
-        if len(result.arcs):
-            collect_arcs(slopes, kinds)
+        leak = floor(memory) * (used + sizes + total)
+        notes[0, TOTAL], notes[0, LEAK], notes[0, NOISE] = total, leak, leak + leak
         for lane in range(stop - start):
-            log_partition, leak = _read_lane(chart, lane, block.lengths[lane])
-            result.log_partition[start + lane] = log_partition
-            if math.isfinite(log_partition):
-                if len(result.arcs):
-                    write_arcs(slopes, block, lane, 2 * leak, result.arcs, sentences.arc_starts[start + lane])
-                if len(result.word_counts):
-                    scatter_words(slopes, block, lane, 2 * leak, result.word_counts)
-                if len(result.pair_counts):
-                    scatter_pairs(slopes, block, lane, result.pair_counts)
+            log_partition = result.log_partition[start + lane] = _log_partition(
+                chart, lane, block.lengths[lane]
+            )
+            block.copies[lane] *= math.isfinite(log_partition)
+
+        noise = _mute_idle_lanes(chart, block)
+        if len(result.arcs):
+            collect_arcs(chart, kinds, noise)
+            for lane in range(stop - start):
+                write_arcs(chart, block, lane, result.arcs, sentences.arc_starts[start + lane])
+        if len(result.word_counts):
+            scatter_words(chart, block, noise, result.word_counts)
+        scatter_pairs(chart, block, items, noise, result.pair_counts)
     restore_float_mode(mode)
+
+
+@inlined
+def _mute_idle_lanes(chart: Chart, block: Block) -> Lanes:
+    """Gives the noise, which is infinite in a lane with no copies: its counts may be anything."""
+    notes = notes_of(chart)
+    for lane in range(lane_count(notes)):
+        if block.copies[lane] == 0:
+            notes[0, NOISE, lane] = math.inf
+    return notes[0, NOISE]
 
 
 @inlined
@@ -150,12 +158,11 @@ def _rescale(chart: Chart, block: Block, size: Lanes, width: int) -> bool:
 
 
 @inlined
-def _read_lane(chart: Chart, lane: int, length: int) -> tuple[float, float]:
-    """log Z and the leak."""
+def _log_partition(chart: Chart, lane: int, length: int) -> float:
     notes = notes_of(chart)
     total, leak = np.float64(notes[0, TOTAL, lane]), np.float64(notes[0, LEAK, lane])
     if not is_linear(notes):
-        return total, 0.0
+        return total
     if not leak < tolerated_leak(notes):
-        return math.nan, leak
-    return math.log(total) - (length - 1) * math.log(np.float64(notes[0, SCALE, lane])), leak
+        return math.nan
+    return math.log(total) - (length - 1) * math.log(np.float64(notes[0, SCALE, lane]))

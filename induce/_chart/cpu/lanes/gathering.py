@@ -12,22 +12,37 @@ from induce._chart.cpu.lanes.layout import (
     Chart,
     Sentences,
     Weights,
-    attach_of,
+    define,
+    first_of,
     later_of,
     notes_of,
     pairs_of,
     words_of,
 )
+from induce._chart.cpu.lanes.transposing import add_to, taking
 from induce._chart.cpu.lanes.underflow import floor
-from induce._chart.cpu.lanes.vectors import Grid, Lanes, is_linear, lane_count, one, zero
-from induce._chart.folding import ROOT, WORD_WEIGHTS
+from induce._chart.cpu.lanes.vectors import (
+    Grid,
+    Lanes,
+    d,
+    if_above,
+    in_every_lane,
+    is_linear,
+    lane_count,
+    one,
+    zero,
+)
+from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS
 from induce._compiling import inlined
+
+_take_pair, _take_word = taking(2), taking(WORD_WEIGHTS)
+_OWN_WEIGHTS = (NONE + LEFT, NONE + RIGHT, LONE, ROOT)  # FIRST and MORE go into the arcs.
 
 
 class Block(NamedTuple):
     """Where the weights of each lane's words are in the tables."""
 
-    symbols: np.ndarray  # uint64 [word × lane]
+    words: np.ndarray  # uint64 [word × lane]
     rows: np.ndarray  # uint64 [word × lane]
     columns: np.ndarray  # uint64 [word × lane]
     states: np.ndarray  # uint64 [word × lane]
@@ -49,60 +64,80 @@ def load_block(
 ) -> None:
     """Sentences `first` to `end`. The last fills any spare lanes, and a short one repeats its last word."""
     lanes, words = lane_count(chart.cells), words_of(chart)
-    nothing, everything = (0.0, 1.0) if is_linear(words) else (-math.inf, 0.0)
+    for h in range(chart.n):
+        words[h, IS_LAST] = zero(words)
     for lane in range(lanes):
-        sentence = min(first + lane, end - 1)
+        sentence = np.uint64(min(first + lane, end - 1))
         start, length = sentences.starts[sentence], sentences.lengths[sentence]
         block.lengths[lane], block.bias_starts[lane] = length, sentences.bias_starts[sentence]
-        stride = block.strides[lane] = sentences.padded_length or length
+        block.strides[lane] = sentences.padded_length or length
         block.copies[lane] = sentences.copies[sentence] if first + lane < end else 0.0
+        words[length - 1, IS_LAST, lane] = 1.0 if is_linear(words) else 0.0
         for h in range(chart.n):
-            symbol = np.uint64(sentences.symbols[np.uint64(start + min(h, length - 1))])
-            place = np.uint64(h * lanes + lane)
-            block.symbols[place] = symbol
-            if len(weights.pairs):
-                block.rows[place], block.columns[place] = weights.rows[symbol], weights.columns[symbol]
-            if len(weights.states):
-                block.states[place] = weights.states[symbol]
-            words[h, IS_LAST, lane] = everything if h == length - 1 else nothing
-            for weight in range(WORD_WEIGHTS):
-                words[h, weight, lane] = weights.words[symbol, weight]
-            if len(weights.bias) and h < length:
-                _multiply(words, h, ROOT, lane, weights.bias[block.bias_starts[lane] + h * stride + h])
+            block.words[np.uint64(h * lanes + lane)] = sentences.symbols[
+                np.uint64(start + min(h, length - 1))
+            ]
+    for place in range(np.uint64(chart.n * lanes)):
+        symbol = block.words[place]
+        block.words[place] = symbol * np.uint64(WORD_WEIGHTS)
+        if weights.pairs.size:
+            block.rows[place], block.columns[place] = weights.rows[symbol], weights.columns[symbol]
+        if len(weights.states):
+            block.states[place] = weights.states[symbol]
     for h in range(chart.n):
-        for weight in range(WORD_WEIGHTS):
-            words[h, weight] += floor(words)
+        row = _take_word(words, weights.words, (block.words,), (h,))
+        words[h, 0], words[h, 1], words[h, 2], words[h, 3] = row[:4]
+        words[h, 4], words[h, 5], words[h, 6], words[h, 7] = row[4:]
+        for lane in range(lanes if len(weights.bias) else 0):
+            if h < block.lengths[lane]:
+                _multiply(
+                    words,
+                    h,
+                    ROOT,
+                    lane,
+                    weights.bias[np.uint64(block.bias_starts[lane] + h * block.strides[lane] + h)],
+                )
+        for weight in _OWN_WEIGHTS:
+            define(words, h, weight, words[h, weight] + floor(words))
 
 
 @inlined
-def gather_arcs(chart: Chart, block: Block, weights: Weights) -> None:
-    lanes, notes = lane_count(chart.cells), notes_of(chart)
-    for kind in range(weights.pairs.shape[1] // 2):
-        attach, is_arc = pairs_of(chart, kind), kind < 2
+def gather_arcs(chart: Chart, block: Block, weights: Weights, items: np.ndarray) -> None:
+    lanes, kinds = lane_count(chart.cells), len(weights.pairs)
+    for kind in range(kinds):
+        plane = pairs_of(chart, items, kind)
         for i in range(chart.n):
-            if not len(weights.pairs):
+            if not weights.pairs.size:
                 for j in range(chart.n):
-                    attach[i, j] = one(attach)
+                    plane[i, j] = one(plane)
                 continue
             for j in range(i + 1, chart.n):
-                for lane in range(lanes):
-                    pair = (
-                        block.rows[np.uint64(i * lanes + lane)] + block.columns[np.uint64(j * lanes + lane)]
-                    )
-                    attach[j, i, lane] = weights.pairs[pair, np.uint64(2 * kind + LEFT)]
-                    attach[i, j, lane] = weights.pairs[pair, np.uint64(2 * kind + RIGHT)]
-        for h in range(chart.n if len(weights.bias) and is_arc else 0):
+                plane[j, i], plane[i, j] = _take_pair(
+                    plane, weights.pairs[kind], (block.rows, block.columns), (i, j)
+                )
+        for h in range(chart.n if len(weights.bias) and kind < 2 else 0):
             for lane in range(lanes):
                 row = block.bias_starts[lane] + h * block.strides[lane]
                 for c in range(block.lengths[lane] if h < block.lengths[lane] else 0):
-                    _multiply(attach, h, c, lane, weights.bias[np.uint64(row + c)])
-        for width in range(1, chart.n):
-            for lane in range(lanes):
-                attach[0, 0, lane] = weights.distance[width]
-            factor = attach[0, 0] * notes[0, SCALE] if is_arc else one(attach)
-            for i in range(chart.n - width):
-                attach[i, i + width] = floor(attach) + factor * attach[i, i + width]
-                attach[i + width, i] = floor(attach) + factor * attach[i + width, i]
+                    _multiply(plane, h, c, lane, weights.bias[np.uint64(row + c)])
+        for h in range(chart.n if kind == 2 else 0):
+            for c in range(chart.n):
+                define(plane, h, c, floor(plane) + plane[h, c])
+
+    first, later, scale = first_of(chart), later_of(chart), notes_of(chart)[0, SCALE]
+    gathered_later = later if kinds > 1 else first
+    for width in range(1, chart.n):
+        factor = in_every_lane(first, weights.distance[width]) * scale
+        for i in range(chart.n - width):
+            _finish_arcs(chart, gathered_later, i, i + width, RIGHT, factor)
+            _finish_arcs(chart, gathered_later, i + width, i, LEFT, factor)
+
+
+@inlined
+def _finish_arcs(chart: Chart, gathered_later: Grid, h: int, c: int, side: int, factor: Lanes) -> None:
+    words, first = words_of(chart), first_of(chart)
+    define(later_of(chart), h, c, floor(words) + factor * gathered_later[h, c] * words[h, MORE + side])
+    define(first, h, c, floor(words) + factor * first[h, c] * words[h, FIRST + side])
 
 
 @inlined
@@ -112,70 +147,78 @@ def _multiply(grid: Grid, row: int, column: int, lane: int, factor: float) -> No
 
 
 @inlined
-def turn_slopes_into_counts(chart: Chart, slopes: Chart, kinds: int) -> Lanes:
-    """Multiplies each weight's slope by the weight. Returns the sum of the slopes."""
-    words, d_words, used = words_of(chart), words_of(slopes), zero(chart.cells)
+def count_weights(chart: Chart, items: np.ndarray, kinds: int) -> Lanes:
+    """Replaces each weight by its expected count, which is weight × slope. Returns the sum of the slopes."""
+    words, first, later, used = words_of(chart), first_of(chart), later_of(chart), zero(chart.cells)
     for h in range(chart.n):
-        for weight in range(WORD_WEIGHTS):
-            used += _to_count(words, d_words, h, weight)
-        for kind in range(kinds):
-            attach, d_attach = pairs_of(chart, kind), pairs_of(slopes, kind)
-            for c in range(h):
-                used += _to_count(attach, d_attach, h, c) + _to_count(attach, d_attach, c, h)
+        for weight in _OWN_WEIGHTS:
+            used += d(words)[h, weight]
+            words[h, weight] = words[h, weight] * d(words)[h, weight]
+        for side in range(2):
+            firsts = laters = zero(words)
+            for c in range(h + 1 if side else 0, chart.n if side else h):
+                used += d(first)[h, c] + d(later)[h, c]
+                as_first, as_later = first[h, c] * d(first)[h, c], later[h, c] * d(later)[h, c]
+                first[h, c], later[h, c] = as_first + as_later if kinds == 1 else as_first, as_later
+                firsts, laters = firsts + as_first, laters + as_later
+            words[h, FIRST + side], words[h, MORE + side] = firsts, laters
+        stops = pairs_of(chart, items, 2)
+        for c in range(chart.n if kinds > 2 else 0):
+            used += d(stops)[h, c]
+            stops[h, c] = stops[h, c] * d(stops)[h, c]
     return used
 
 
 @inlined
-def _to_count(weights: Grid, slopes: Grid, row: int, column: int) -> Lanes:
-    slope = slopes[row, column]
-    slopes[row, column] = slope * weights[row, column]
-    return slope
-
-
-@inlined
-def scatter_words(counts: Chart, block: Block, lane: int, noise: float, word_counts: np.ndarray) -> None:
-    """Adds one sentence's expected counts to the float64 sums. What the floors could account for is zero."""
-    lanes, words, copies = lane_count(counts.cells), words_of(counts), block.copies[lane]
-    for i in range(block.lengths[lane]):
-        symbol = block.symbols[np.uint64(i * lanes + lane)]
-        for weight in range(WORD_WEIGHTS):
-            count = plain(words, i, weight, lane)
-            word_counts[symbol, weight] += copies * count if count > noise else 0.0
-
-
-@inlined
-def scatter_pairs(counts: Chart, block: Block, lane: int, pair_counts: np.ndarray) -> None:
-    lanes, length, copies = lane_count(counts.cells), block.lengths[lane], block.copies[lane]
-    for kind in range(pair_counts.shape[1] // 2):
-        attach = pairs_of(counts, kind)
-        for i in range(length):
-            row = block.rows[np.uint64(i * lanes + lane)]
-            for j in range(i + 1, length):
-                pair = row + block.columns[np.uint64(j * lanes + lane)]
-                pair_counts[pair, np.uint64(2 * kind + LEFT)] += copies * plain(attach, j, i, lane)
-                pair_counts[pair, np.uint64(2 * kind + RIGHT)] += copies * plain(attach, i, j, lane)
-
-
-@inlined
-def collect_arcs(counts: Chart, kinds: int) -> None:
-    """Puts every arc's probability in `attach`, with the root's on the diagonal."""
-    attach = attach_of(counts)
+def scatter_words(counts: Chart, block: Block, noise: Lanes, word_counts: np.ndarray) -> None:
+    """Adds the block's expected counts to the float64 sums. What the floors could account for is zero."""
+    words = words_of(counts)
     for h in range(counts.n):
-        for c in range(counts.n if kinds > 1 else 0):
-            attach[h, c] += later_of(counts)[h, c]
-        attach[h, h] = words_of(counts)[h, ROOT]
+        row = _four_above(words, h, 0, noise) + _four_above(words, h, 4, noise)
+        add_to(row, block.copies, word_counts, (block.words,), (h,))
 
 
 @inlined
-def write_arcs(counts: Chart, block: Block, lane: int, noise: float, arcs: np.ndarray, start: int) -> None:
-    attach, length, stride = attach_of(counts), block.lengths[lane], block.strides[lane]
+def _four_above(words: Grid, h: int, at: int, noise: Lanes) -> tuple[Lanes, ...]:
+    return (
+        if_above(words[h, at], noise),
+        if_above(words[h, at + 1], noise),
+        if_above(words[h, at + 2], noise),
+        if_above(words[h, at + 3], noise),
+    )
+
+
+@inlined
+def scatter_pairs(
+    counts: Chart, block: Block, items: np.ndarray, noise: Lanes, pair_counts: np.ndarray
+) -> None:
+    for kind in range(len(pair_counts)):
+        plane = pairs_of(counts, items, kind)
+        for i in range(counts.n):
+            for j in range(i + 1, counts.n):
+                both = if_above(plane[j, i], noise), if_above(plane[i, j], noise)
+                add_to(both, block.copies, pair_counts[kind], (block.rows, block.columns), (i, j))
+
+
+@inlined
+def collect_arcs(counts: Chart, kinds: int, noise: Lanes) -> None:
+    """Puts every arc's probability in the slopes of `first`, with the root's on the diagonal."""
+    first, later = first_of(counts), later_of(counts)
+    for h in range(counts.n):
+        for c in range(counts.n):
+            d(first)[h, c] = if_above(first[h, c] + later[h, c] if kinds > 1 else first[h, c], noise)
+        d(first)[h, h] = if_above(words_of(counts)[h, ROOT], noise)
+
+
+@inlined
+def write_arcs(counts: Chart, block: Block, lane: int, arcs: np.ndarray, start: int) -> None:
+    plane, length, stride = d(first_of(counts)), block.lengths[lane], block.strides[lane]
     for h in range(length):
         for c in range(length):
-            count = plain(attach, h, c, lane)
-            arcs[np.uint64(start + h * stride + c)] = count if count > noise else 0.0
+            arcs[np.uint64(start + h * stride + c)] = plain(plane, h, c, lane)
 
 
 @inlined
 def plain(grid: Grid, row: int, column: int, lane: int) -> float:
-    value = np.float64(grid[row, column, lane])
+    value = grid[row, column, lane]
     return value if is_linear(grid) else math.exp(value)

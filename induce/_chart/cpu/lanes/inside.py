@@ -7,15 +7,16 @@ from induce._chart.cpu.lanes.layout import (
     IS_LAST,
     Chart,
     Parts,
-    attach_of,
+    define,
+    first_of,
     half_of,
     later_of,
     parts_of,
     words_of,
 )
 from induce._chart.cpu.lanes.underflow import floor
-from induce._chart.cpu.lanes.vectors import Lanes, zero
-from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT
+from induce._chart.cpu.lanes.vectors import Grid, Lanes, one, zero
+from induce._chart.folding import LONE, NONE, ROOT
 from induce._compiling import inlined
 
 
@@ -26,7 +27,7 @@ def start_items(chart: Chart, items: np.ndarray) -> None:
     for item in range(len(items)):
         half = half_of(chart, item)
         for h in range(chart.n):
-            half[h, h] = words[h, NONE + item % 2]
+            define(half, h, h, words[h, NONE + (item & 1)])
 
 
 @inlined
@@ -37,73 +38,91 @@ def fill_width(chart: Chart, items: np.ndarray, width: int) -> Lanes:
         left, right = parts_of(chart, items, item), parts_of(chart, items, item + 1)
         if width > left.widest:
             continue
-        for i in range(chart.n - width):
-            between = right.arcs[i + width, i] = _sum_between(right, i, width)
-            size += _extend(chart, right, RIGHT, i, width, between)
-        if left.largest_piece:
-            for h in range(width, chart.n):
-                size += _embed(chart, left, h, width)
-        else:
-            for h in range(width, chart.n):
-                size += _extend(chart, left, LEFT, h, width, right.arcs[h, h - width])
+        if width == 1:
+            size += _take_neighbours(chart, left, right)
+            continue
+        _sum_between(chart, right, width)
+        size += _extend(chart, right, RIGHT, width, right.arcs)
+        size += (
+            _embed(chart, left, width)
+            if left.largest_piece
+            else _extend(chart, left, LEFT, width, right.arcs)
+        )
     return size
 
 
 @inlined
-def _sum_between(right: Parts, i: int, width: int) -> Lanes:
+def _take_neighbours(chart: Chart, left: Parts, right: Parts) -> Lanes:
+    """At width 1, every item is one dependent with none of its own."""
+    words, first, size = words_of(chart), first_of(chart), zero(chart.cells)
+    for i in range(chart.n - 1):
+        j = i + 1
+        define(right.arcs, i, j, floor(words) + first[i, j] * words[j, NONE + LEFT])
+        define(left.arcs, j, i, floor(words) + first[j, i] * words[i, NONE + RIGHT])
+        define(right.half, i, j, floor(words) + first[i, j] * words[j, LONE])
+        define(left.half, j, i, floor(words) + first[j, i] * words[i, LONE])
+        size += right.arcs[i, j] + left.arcs[j, i] + (right.half[i, j] + left.half[j, i])
+    return size
+
+
+@inlined
+def _sum_between(chart: Chart, right: Parts, width: int) -> None:
     """Σ_k own(i,k) × near(j,k+1) where neither is empty. It is the same for an arc from j to i."""
-    total = zero(right.own)
-    for own_width in range(1, min(width - 1, right.widest_own + 1)):
-        total += right.own[i, i + own_width] * right.near[i + width, i + own_width + 1]
-    return total
+    terms = min(width - 2, right.widest_own)
+    for i in range(chart.n - width):
+        j, total = i + width, zero(right.own)
+        for term in range(terms):
+            k = i + 1 + term
+            total += right.own[i, k] * right.near[j, k + 1]
+        define(right.arcs, j, i, total)
 
 
 @inlined
-def _extend(chart: Chart, item: Parts, side: int, h: int, width: int, between: Lanes) -> Lanes:
+def _extend(chart: Chart, item: Parts, side: int, width: int, between: Grid) -> Lanes:
     """item(h,edge) = Σ_c ( a(h,c) Σ_k own(h,k)·go × near(c,k')·stop ) × far(c,edge)"""
-    step = 2 * side - 1
-    edge = h + width * step
-    words = words_of(chart)
-    first, later = (
-        words[h, FIRST + side] * attach_of(chart)[h, edge],
-        words[h, MORE + side] * later_of(chart)[h, edge],
-    )
-
-    # The new bracket, for c = edge, in two parts: c's near half is empty, or it is not.
-    if width == 1:
-        bare, grown = first, zero(words)
-    else:
-        bare = later * item.own[h, edge - step] if width - 1 <= item.widest_own else zero(words)
-        grown = first * item.near[edge, h + step] + later * between
-    arc = item.arcs[h, edge] = floor(words) + (grown + bare * words[edge, NONE + 1 - side])
-    if item.anchored and edge > 0:
-        return arc
-
-    total = floor(words) + (grown * words[edge, NONE + side] + bare * words[edge, LONE])
-    for distance in range(1, width):
-        c = h + distance * step
-        total += item.arcs[h, c] * item.far[c, edge]
-    item.half[h, edge] = total
-    return arc + total
+    words, first, later, size = words_of(chart), first_of(chart), later_of(chart), zero(chart.cells)
+    step, whole = 2 * side - 1, 1 if item.anchored else chart.n - width
+    for i in range(chart.n - width):
+        h, edge = i + width * (1 - side), i + width * side
+        # The new bracket, for c = edge, in two parts: c's near half is empty, or it is not.
+        grown = first[h, edge] * item.near[edge, h + step] + later[h, edge] * between[i + width, i]
+        bare = later[h, edge] * item.own[h, edge - step] if width - 1 <= item.widest_own else zero(words)
+        arc = floor(words) + (grown + bare * words[edge, NONE + 1 - side])
+        if i < whole:
+            define(
+                item.half, h, edge, floor(words) + grown * words[edge, NONE + side] + bare * words[edge, LONE]
+            )
+        define(item.arcs, h, edge, arc)
+        size += arc
+    for i in range(whole):
+        h, edge = i + width * (1 - side), i + width * side
+        total = item.half[h, edge]
+        for term in range(width - 1):
+            c = i + 1 + term
+            total += item.arcs[h, c] * item.far[c, edge]
+        item.half[h, edge] = total
+        size += total
+    return size
 
 
 @inlined
-def _embed(chart: Chart, inner: Parts, h: int, width: int) -> Lanes:
+def _embed(chart: Chart, inner: Parts, width: int) -> Lanes:
     """inner[D](h,i) = Σ_{k ≤ i+C} inner[D](h,k)·go × Σ_c a(h,c) × free(c; i..k-1)"""
-    words, i = words_of(chart), h - width
-    total = floor(words)
-    for size in range(1, min(inner.largest_piece, width) + 1):
-        attach = attach_of(chart) if size == width else later_of(chart)
-        if size == 1:
-            piece = attach[h, i] * words[i, LONE]
-        else:
-            piece = zero(words)
-            for c in range(i, i + size):
-                piece += attach[h, c] * (inner.far[c, i] * inner.near[c, i + size - 1])
-        before = words[h, FIRST + LEFT] if size == width else words[h, MORE + LEFT] * inner.own[h, i + size]
-        total += piece * before
-    inner.half[h, i] = total
-    return total
+    words, later, size = words_of(chart), later_of(chart), zero(chart.cells)
+    for i in range(chart.n - width):
+        h = i + width
+        define(inner.half, h, i, floor(words) + later[h, i] * words[i, LONE] * inner.own[h, i + 1])
+    for length in range(2, min(inner.largest_piece, width) + 1):
+        arcs = first_of(chart) if length == width else later
+        for i in range(chart.n - width):
+            h, k, piece = i + width, i + length, zero(words)
+            for term in range(length):
+                c = i + term
+                piece += arcs[h, c] * (inner.far[c, i] * inner.near[c, k - 1])
+            inner.half[h, i] += piece * (one(words) if length == width else inner.own[h, k])
+    for i in range(chart.n - width):
+        size += inner.half[i + width, i]
+    return size
 
 
 @inlined

@@ -1,17 +1,17 @@
 """Where the kernel keeps a block's weights and items."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from induce._chart.cpu.lanes.vectors import Grid, grid_at, rows_from
+from induce._chart.cpu.lanes.vectors import Grid, Lanes, d, grid_in, has_slopes, rows_from, zero
 from induce._chart.items import ANCHORED, FAR, LARGEST_PIECE, NEAR, OWN, WIDEST, WIDEST_OWN
 from induce._compiling import inlined
 
 IS_LAST = 8  # a further column of the block's `words`: one in the lanes whose sentence ends here
 
-# Columns of a block's `notes`, which has one row.
-SCALE, SIZE, TOTAL, LEAK = range(4)
+# Columns of a block's `notes`, which has one row. A count that is not above the noise is dropped.
+SCALE, SIZE, TOTAL, LEAK, NOISE = range(5)
 
 
 class Sentences(NamedTuple):
@@ -29,15 +29,15 @@ class Sentences(NamedTuple):
 class Weights(NamedTuple):
     """Tables from which a block gathers its weights."""
 
-    rows: np.ndarray  # uint64 [symbols]; words i < j have the pair rows[i] + columns[j]
+    rows: np.ndarray  # uint64 [symbols]; the pair of words i < j begins at rows[i] + columns[j]
     columns: np.ndarray  # uint64 [symbols]
-    # [pairs, kind × side]: j heads i, then i heads j. If it is empty, the bias alone weighs the arcs.
+    # [kind, pair × side]: j heads i, then i heads j. If there are no pairs, the bias alone weighs the arcs.
     # The kinds are a first dependent; a later one, if that differs; and stopping after it, if that does.
     pairs: np.ndarray
     words: np.ndarray  # [symbols, WORD_WEIGHTS]
     distance: np.ndarray  # [longest sentence], a factor on every arc of that length
     bias: np.ndarray  # [head × dependent] for each sentence, with the root's on the diagonal; or empty
-    # For siblings, a later dependent weighs steps[states[previous] + 2 × (rows[head] + columns[it]) + side].
+    # For siblings, a later dependent weighs steps[states[previous] + rows[head] + columns[it] + side].
     states: np.ndarray = np.zeros(0, np.uint64)  # [symbols]
     steps: np.ndarray = np.zeros(0)
 
@@ -47,56 +47,74 @@ class Chart(NamedTuple):
 
     cells: Grid
     n: int
-    later: int  # The plane of later dependents' arcs: the DMV's is `attach` itself.
 
 
-def cells_needed(items: int, n: int, more_planes: int = 0) -> int:
-    return (3 + 2 * items + more_planes) * n * (n + IS_LAST + 1)
+# A row of notes comes before these planes. After them are two for each item, then a sibling model's own.
+_WORDS, _PAIRS, _ITEMS = 0, 1, 3
+
+
+def cells_needed(items: int, n: Any, more_planes: int = 0) -> Any:
+    """Slopes take as many again."""
+    return (1 + (_ITEMS + 2 * items + more_planes) * n) * (np.maximum(n, IS_LAST + 1) | 1)
 
 
 @inlined
-def chart_in(memory: np.ndarray, start: int, n: int, later: int = 2) -> Chart:
+def chart_in(memory: np.ndarray, n: int) -> Chart:
     # An odd stride keeps a column's cells from competing for the same few cache sets.
-    return Chart(grid_at(memory, start, max(n, IS_LAST + 1) | 1), n, later)
+    return Chart(grid_in(memory, max(n, IS_LAST + 1) | 1), n)
+
+
+@inlined
+def define(grid: Grid, row: int, column: int, value: Lanes) -> None:
+    """Also clears the cell's slope, while it is at hand."""
+    grid[row, column] = value
+    if has_slopes(grid):
+        d(grid)[row, column] = zero(grid)
 
 
 @inlined
 def _plane(chart: Chart, index: int) -> Grid:
-    return rows_from(chart.cells, index * chart.n)
+    return rows_from(chart.cells, 1 + index * chart.n)
 
 
 @inlined
 def notes_of(chart: Chart) -> Grid:
-    return _plane(chart, 0)
+    return chart.cells
 
 
 @inlined
 def words_of(chart: Chart) -> Grid:
     """[word, weight]"""
-    return _plane(chart, 1)
+    return _plane(chart, _WORDS)
 
 
 @inlined
-def attach_of(chart: Chart) -> Grid:
-    """[head, dependent]"""
-    return _plane(chart, 2)
+def first_of(chart: Chart) -> Grid:
+    """[head, dependent] the arc to a first dependent, times the head's FIRST."""
+    return _plane(chart, _PAIRS)
 
 
 @inlined
-def later_of(chart: Chart, planes_on: int = 0) -> Grid:
-    """[head, dependent]. The sibling model's own planes follow it."""
-    return _plane(chart, chart.later + planes_on)
-
-
-@inlined
-def pairs_of(chart: Chart, kind: int) -> Grid:
-    return _plane(chart, chart.later + kind - 1 if kind else 2)
+def later_of(chart: Chart) -> Grid:
+    """[head, dependent] the arc to a later dependent, times the head's MORE."""
+    return _plane(chart, _PAIRS + 1)
 
 
 @inlined
 def half_of(chart: Chart, item: int) -> Grid:
     """[head, edge]"""
-    return _plane(chart, 3 + 2 * item)
+    return _plane(chart, _ITEMS + 2 * item)
+
+
+@inlined
+def extra_of(chart: Chart, items: np.ndarray, index: int) -> Grid:
+    return _plane(chart, _ITEMS + 2 * len(items) + index)
+
+
+@inlined
+def pairs_of(chart: Chart, items: np.ndarray, kind: int) -> Grid:
+    """Where a kind of `Weights.pairs` goes."""
+    return _plane(chart, _PAIRS + kind) if kind < 2 else extra_of(chart, items, 0)
 
 
 class Parts(NamedTuple):
@@ -119,7 +137,7 @@ def parts_of(chart: Chart, items: np.ndarray, item: int) -> Parts:
     """Read before a loop, since the compiler cannot know that the loop's stores leave the table alone."""
     return Parts(
         half_of(chart, item),
-        _plane(chart, 4 + 2 * item),
+        _plane(chart, _ITEMS + 2 * item + 1),
         half_of(chart, items[item, OWN]),
         half_of(chart, items[item, NEAR]),
         half_of(chart, items[item, FAR]),

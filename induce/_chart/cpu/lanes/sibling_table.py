@@ -16,8 +16,8 @@ import numpy as np
 from induce._chart.bound import Bound
 from induce._chart.items import ANY, Item, item_table
 
-# The planes after `later_of`: the weights of stopping, a row of steps, the brackets, and then the links.
-STOPS, STEPS, BRACKETS = 1, 2, 3
+# The planes that `extra_of` gives: the weights of stopping, a row of steps, the brackets, and then the links.
+STOPS, STEPS, BRACKETS = range(3)
 # A bracket's row. The widths of its far half lie from LEAST to MOST, and its links from LINKS to the next.
 ITEM, NEAR_MOST, LEAST, MOST, LINKS = range(5)
 # A link's row has LEAST and MOST too. b is at most FARTHEST from the head.

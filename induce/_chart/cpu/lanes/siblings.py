@@ -7,9 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from induce._chart.conventions import LEFT, RIGHT
-from induce._chart.cpu.lanes.gathering import Block, plain
-from induce._chart.cpu.lanes.layout import Chart, Weights, attach_of, half_of, later_of, words_of
+from induce._chart.cpu.lanes.gathering import Block
+from induce._chart.cpu.lanes.layout import (
+    NOISE,
+    Chart,
+    Weights,
+    define,
+    extra_of,
+    first_of,
+    half_of,
+    later_of,
+    notes_of,
+)
 from induce._chart.cpu.lanes.sibling_table import (
     BRACKETS,
     FARTHEST,
@@ -23,18 +32,35 @@ from induce._chart.cpu.lanes.sibling_table import (
     STOPS,
     Siblings,
 )
+from induce._chart.cpu.lanes.transposing import add_to, taking
 from induce._chart.cpu.lanes.underflow import floor
-from induce._chart.cpu.lanes.vectors import Grid, Lanes, lane_count, zero
-from induce._chart.folding import FIRST
+from induce._chart.cpu.lanes.vectors import Grid, Lanes, d, if_above, zero
 from induce._chart.items import ANCHORED, FAR, NEAR, OWN, WIDEST
 from induce._compiling import inlined
+
+_take_one = taking(1)
+
+
+class _Bracket(NamedTuple):
+    """At one width. The grids are [head, edge]."""
+
+    open: Grid  # Its dependent may be followed by another.
+    half: Grid
+    near: Grid
+    far: Grid
+    own_far: Grid  # The far half of the dependent before.
+    takes_first: bool
+    whole: int  # How many spans need `half`.
+    begins_half: bool  # Or else it adds to what another bracket began.
+    nearest: int  # The distances from the head that its dependent may have in `half`.
+    farthest: int
 
 
 class _Link(NamedTuple):
     """At one width."""
 
-    plane: int
-    source: int
+    between: Grid
+    source: Grid
     nearest: int  # The distances from the head that b may have.
     farthest: int
     least: int  # The widths that b's far half may have in the link of this width.
@@ -42,41 +68,51 @@ class _Link(NamedTuple):
 
 
 @inlined
-def _link_at(table: Siblings, bracket: int, link: int, width: int) -> _Link:
-    near_most, least, most = (
-        table.brackets[bracket, NEAR_MOST],
-        table.links[link, LEAST],
-        table.links[link, MOST],
+def _bracket_at(chart: Chart, items: np.ndarray, table: Siblings, index: int, width: int) -> _Bracket:
+    row = table.brackets[index]
+    item = items[row[ITEM]]
+    return _Bracket(
+        extra_of(chart, items, BRACKETS + index),
+        half_of(chart, row[ITEM]),
+        half_of(chart, item[NEAR]),
+        half_of(chart, item[FAR]),
+        half_of(chart, items[item[OWN], FAR]),
+        width - 1 <= row[NEAR_MOST],
+        1 if item[ANCHORED] else chart.n - width,
+        row[LEAST] == 0,
+        max(1, width - row[MOST]),
+        width - row[LEAST],
     )
+
+
+@inlined
+def _link_at(chart: Chart, items: np.ndarray, table: Siblings, bracket: int, link: int, width: int) -> _Link:
+    near_most, row = table.brackets[bracket, NEAR_MOST], table.links[link]
     return _Link(
-        BRACKETS + len(table.brackets) + link,
-        BRACKETS + table.links[link, SOURCE],
-        max(1, width - 1 - most - near_most),
-        min(width - 1 - least, table.links[link, FARTHEST]),
-        max(least, width - 1 - near_most),
-        min(most, width - 1),
+        extra_of(chart, items, BRACKETS + len(table.brackets) + link),
+        extra_of(chart, items, BRACKETS + row[SOURCE]),
+        max(1, width - 1 - row[MOST] - near_most),
+        min(width - 1 - row[LEAST], row[FARTHEST]),
+        max(row[LEAST], width - 1 - near_most),
+        min(row[MOST], width - 1),
     )
+
+
+@inlined
+def _is_due(items: np.ndarray, table: Siblings, index: int, side: int, width: int) -> bool:
+    item = table.brackets[index, ITEM]
+    return item & 1 == side and width <= items[item, WIDEST]
 
 
 @inlined
 def _fetch_steps(steps: Grid, block: Block, weights: Weights, side: int, width: int, n: int) -> None:
     """[head, distance of b] for the dependents at this width."""
-    lanes, step = lane_count(steps), 2 * side - 1
+    step, table = 2 * side - 1, weights.steps[side:]
     for h in range(width * (1 - side), n - width * side):
-        for lane in range(lanes):
-            cell = _first_cell(block, lanes, lane, h, h + width * step, side)
-            for distance in range(1, width):
-                steps[h, distance, lane] = weights.steps[
-                    cell + block.states[np.uint64((h + distance * step) * lanes + lane)]
-                ]
         for distance in range(1, width):
-            steps[h, distance] += floor(steps)
-
-
-@inlined
-def _first_cell(block: Block, lanes: int, lane: int, h: int, c: int, side: int) -> np.uint64:
-    pair = block.rows[np.uint64(h * lanes + lane)] + block.columns[np.uint64(c * lanes + lane)]
-    return pair + pair + np.uint64(side)
+            words = h, h + width * step, h + distance * step
+            (weight,) = _take_one(steps, table, (block.rows, block.columns, block.states), words)
+            define(steps, h, distance, floor(steps) + weight)
 
 
 @inlined
@@ -84,90 +120,67 @@ def fill_siblings(
     chart: Chart, block: Block, weights: Weights, items: np.ndarray, table: Siblings, width: int
 ) -> Lanes:
     """Returns the sum of the new cells, as a measure of their size."""
-    words, steps, stops, size = (
-        words_of(chart),
-        later_of(chart, STEPS),
-        later_of(chart, STOPS),
-        zero(chart.cells),
-    )
-    for side in (LEFT, RIGHT):
-        step, start, end = 2 * side - 1, width * (1 - side), chart.n - width * side
+    steps, stops, size = extra_of(chart, items, STEPS), extra_of(chart, items, STOPS), zero(chart.cells)
+    for side in range(2):
         _fetch_steps(steps, block, weights, side, width, chart.n)
         for index in range(len(table.brackets)):
-            item, near_most, least, most = (
-                table.brackets[index, ITEM],
-                table.brackets[index, NEAR_MOST],
-                table.brackets[index, LEAST],
-                table.brackets[index, MOST],
-            )
-            if item % 2 != side or width > items[item, WIDEST]:
-                continue
-            bracket, near, own_far = (
-                later_of(chart, BRACKETS + index),
-                half_of(chart, items[item, NEAR]),
-                half_of(chart, items[items[item, OWN], FAR]),
-            )
-            for h in range(start, end):
-                bracket[h, h + width * step] = zero(words)
-            for number in range(table.brackets[index, LINKS], table.brackets[index, LINKS + 1]):
-                link = _link_at(table, index, number, width)
-                between, source = later_of(chart, link.plane), later_of(chart, link.source)
-                for h in range(start, end):
-                    c, total = h + width * step, zero(words)
-                    for distance in range(link.nearest, link.farthest + 1):
-                        b = h + distance * step
-                        total += source[h, b] * between[b, c] * steps[h, distance]
-                    bracket[h, c] += total
-                for b in range(start, end if link.least <= link.most else start):
-                    c, total = b + width * step, floor(words)
-                    for far_width in range(link.least, link.most + 1):
-                        total += own_far[b, b + far_width * step] * near[c, b + (far_width + 1) * step]
-                    between[b, c] = total
-                    size += total
-
-            half, far, is_anchored = (
-                half_of(chart, item),
-                half_of(chart, items[item, FAR]),
-                items[item, ANCHORED],
-            )
-            for h in range(start, end):
-                edge = h + width * step
-                total = floor(words) + later_of(chart)[h, edge] * bracket[h, edge]
-                if width - 1 <= near_most:
-                    total += attach_of(chart)[h, edge] * words[h, FIRST + side] * near[edge, h + step]
-                bracket[h, edge] = total
-                size += total
-                if not (is_anchored and edge > 0):
-                    total = floor(words) if least == 0 else half[h, edge]
-                    for distance in range(max(1, width - most), width - least + 1):
-                        c = h + distance * step
-                        total += bracket[h, c] * far[c, edge] * stops[h, c]
-                    half[h, edge] = total
-                    size += total
+            if _is_due(items, table, index, side, width):
+                bracket = _bracket_at(chart, items, table, index, width)
+                for i in range(chart.n - width):
+                    define(bracket.open, i + width * (1 - side), i + width * side, zero(steps))
+                for number in range(table.brackets[index, LINKS], table.brackets[index, LINKS + 1]):
+                    link = _link_at(chart, items, table, index, number, width)
+                    size += _fill_link(chart, bracket, link, steps, side, width)
+                size += _fill_half(chart, bracket, stops, side, width)
     return size
 
 
 @inlined
-def clear_siblings(slopes: Chart, items: np.ndarray, table: Siblings) -> None:
-    for index in range(len(table.brackets)):
-        item = table.brackets[index, ITEM]
-        _clear(later_of(slopes, BRACKETS + index), slopes.n, item % 2, items[item, WIDEST])
-        for link in range(table.brackets[index, LINKS], table.brackets[index, LINKS + 1]):
-            widest = min(items[item, WIDEST], table.links[link, MOST] + table.brackets[index, NEAR_MOST] + 1)
-            _clear(later_of(slopes, BRACKETS + len(table.brackets) + link), slopes.n, item % 2, widest)
+def _fill_link(chart: Chart, bracket: _Bracket, link: _Link, steps: Grid, side: int, width: int) -> Lanes:
+    """Adds the narrower links to the bracket, and makes those of this width."""
+    step, size = 2 * side - 1, zero(steps)
+    for i in range(chart.n - width if link.nearest <= link.farthest else 0):
+        h, c = i + width * (1 - side), i + width * side
+        total = bracket.open[h, c]
+        for distance in range(link.nearest, link.farthest + 1):
+            b = h + distance * step
+            total += link.source[h, b] * link.between[b, c] * steps[h, distance]
+        bracket.open[h, c] = total
+    for i in range(chart.n - width if link.least <= link.most else 0):
+        b, c, total = i + width * (1 - side), i + width * side, floor(steps)
+        for far_width in range(link.least, link.most + 1):
+            k = b + far_width * step
+            total += bracket.own_far[b, k] * bracket.near[c, k + step]
+        define(link.between, b, c, total)
+        size += total
+    return size
 
 
 @inlined
-def _clear(plane: Grid, n: int, side: int, widest: int) -> None:
-    for h in range(n):
-        for edge in range(h if side else max(h - widest, 0), min(h + widest + 1, n) if side else h):
-            plane[h, edge] = zero(plane)
+def _fill_half(chart: Chart, bracket: _Bracket, stops: Grid, side: int, width: int) -> Lanes:
+    """Gives the bracket its arc and its term for a first dependent, and adds it to its item."""
+    step, size = 2 * side - 1, zero(stops)
+    for i in range(chart.n - width):
+        h, c = i + width * (1 - side), i + width * side
+        total = floor(stops) + later_of(chart)[h, c] * bracket.open[h, c]
+        if bracket.takes_first:
+            total += first_of(chart)[h, c] * bracket.near[c, h + step]
+        bracket.open[h, c] = total
+        size += total
+    for i in range(bracket.whole):
+        h, edge = i + width * (1 - side), i + width * side
+        total = floor(stops) if bracket.begins_half else bracket.half[h, edge]
+        for distance in range(bracket.nearest, bracket.farthest + 1):
+            c = h + distance * step
+            total += bracket.open[h, c] * stops[h, c] * bracket.far[c, edge]
+        define(bracket.half, h, edge, total)
+        size += total
+    return size
 
 
 @inlined
 def undo_siblings(
     chart: Chart,
-    slopes: Chart,
     block: Block,
     weights: Weights,
     items: np.ndarray,
@@ -176,113 +189,78 @@ def undo_siblings(
     step_counts: np.ndarray,
 ) -> Lanes:
     """Returns the sum of the slopes that it used."""
-    words, steps, d_steps, used = (
-        words_of(chart),
-        later_of(chart, STEPS),
-        later_of(slopes, STEPS),
-        zero(chart.cells),
-    )
-    lanes = lane_count(words)
-    for side in (LEFT, RIGHT):
-        step, start, end = 2 * side - 1, width * (1 - side), chart.n - width * side
+    steps, stops, used = extra_of(chart, items, STEPS), extra_of(chart, items, STOPS), zero(chart.cells)
+    for side in range(2):
         _fetch_steps(steps, block, weights, side, width, chart.n)
-        for h in range(start, end):
-            for distance in range(1, width):
-                d_steps[h, distance] = zero(words)
         for index in range(len(table.brackets)):
-            item = table.brackets[index, ITEM]
-            if item % 2 == side and width <= items[item, WIDEST]:
-                used += _undo_half(chart, slopes, items, table, index, width)
+            if _is_due(items, table, index, side, width):
+                bracket = _bracket_at(chart, items, table, index, width)
+                used += _undo_half(chart, bracket, stops, side, width)
                 for number in range(table.brackets[index, LINKS], table.brackets[index, LINKS + 1]):
-                    used += _undo_link(
-                        chart,
-                        slopes,
-                        items,
-                        item,
-                        BRACKETS + index,
-                        _link_at(table, index, number, width),
-                        width,
-                    )
-
-        for h in range(start, end):
-            for distance in range(1, width):
-                used += d_steps[h, distance]
-                d_steps[h, distance] = d_steps[h, distance] * steps[h, distance]
-            for lane in range(lanes if len(step_counts) else 0):
-                copies = block.copies[lane]
-                if copies != 0 and max(h, h + width * step) < block.lengths[lane]:
-                    cell = _first_cell(block, lanes, lane, h, h + width * step, side)
-                    for distance in range(1, width):
-                        state = block.states[np.uint64((h + distance * step) * lanes + lane)]
-                        step_counts[cell + state] += copies * plain(d_steps, h, distance, lane)
+                    link = _link_at(chart, items, table, index, number, width)
+                    used += _undo_link(chart, bracket, link, steps, side, width)
+        used += _scatter_steps(chart, steps, block, side, width, step_counts[side:])
     return used
 
 
 @inlined
-def _undo_half(
-    chart: Chart, slopes: Chart, items: np.ndarray, table: Siblings, index: int, width: int
+def _scatter_steps(
+    chart: Chart, steps: Grid, block: Block, side: int, width: int, counts: np.ndarray
 ) -> Lanes:
-    """The bracket's part in its item, and its term for a first dependent."""
-    item, near_most, least, most = (
-        table.brackets[index, ITEM],
-        table.brackets[index, NEAR_MOST],
-        table.brackets[index, LEAST],
-        table.brackets[index, MOST],
-    )
-    side, step, used, is_anchored = item % 2, 2 * (item % 2) - 1, zero(chart.cells), items[item, ANCHORED]
-    bracket, d_bracket = later_of(chart, BRACKETS + index), later_of(slopes, BRACKETS + index)
-    stops, d_stops = later_of(chart, STOPS), later_of(slopes, STOPS)
-    far, d_far = half_of(chart, items[item, FAR]), half_of(slopes, items[item, FAR])
-    near, d_near = half_of(chart, items[item, NEAR]), half_of(slopes, items[item, NEAR])
+    step, used, noise = 2 * side - 1, zero(steps), notes_of(chart)[0, NOISE]
     for h in range(width * (1 - side), chart.n - width * side):
-        edge = h + width * step
-        if not (is_anchored and edge > 0):
-            d_total = half_of(slopes, item)[h, edge]
-            used += d_total
-            for distance in range(max(1, width - most), width - least + 1):
-                c = h + distance * step
-                by_far, by_bracket = d_total * far[c, edge], d_total * bracket[h, c]
-                d_bracket[h, c] += by_far * stops[h, c]
-                d_stops[h, c] += by_far * bracket[h, c]
-                d_far[c, edge] += by_bracket * stops[h, c]
-        d_total = d_bracket[h, edge]
-        used += d_total
-        if width - 1 <= near_most:
-            attach, first = attach_of(chart)[h, edge], words_of(chart)[h, FIRST + side]
-            attach_of(slopes)[h, edge] += d_total * near[edge, h + step] * first
-            words_of(slopes)[h, FIRST + side] += d_total * near[edge, h + step] * attach
-            d_near[edge, h + step] += d_total * attach * first
+        for distance in range(1, width):
+            used += d(steps)[h, distance]
+            if len(counts):
+                count = if_above(steps[h, distance] * d(steps)[h, distance], noise)
+                words = h, h + width * step, h + distance * step
+                add_to((count,), block.copies, counts, (block.rows, block.columns, block.states), words)
     return used
 
 
 @inlined
-def _undo_link(
-    chart: Chart, slopes: Chart, items: np.ndarray, item: int, bracket: int, link: _Link, width: int
-) -> Lanes:
-    side, step, used = item % 2, 2 * (item % 2) - 1, zero(chart.cells)
-    start, end = width * (1 - side), chart.n - width * side
-    between, d_between = later_of(chart, link.plane), later_of(slopes, link.plane)
-    source, d_source = later_of(chart, link.source), later_of(slopes, link.source)
-    steps, d_steps = later_of(chart, STEPS), later_of(slopes, STEPS)
-    for h in range(start, end if link.nearest <= link.farthest else start):
-        c, total = h + width * step, zero(chart.cells)
-        d_total = later_of(slopes, bracket)[h, c]
-        d_sum = d_total * later_of(chart)[h, c]
+def _undo_half(chart: Chart, bracket: _Bracket, stops: Grid, side: int, width: int) -> Lanes:
+    step, used, first = 2 * side - 1, zero(stops), first_of(chart)
+    for i in range(bracket.whole):
+        h, edge = i + width * (1 - side), i + width * side
+        d_total = d(bracket.half)[h, edge]
+        used += d_total
+        for distance in range(bracket.nearest, bracket.farthest + 1):
+            c = h + distance * step
+            d_closed, opened, stop = d_total * bracket.far[c, edge], bracket.open[h, c], stops[h, c]
+            d(bracket.open)[h, c] += d_closed * stop
+            d(stops)[h, c] += d_closed * opened
+            d(bracket.far)[c, edge] += d_total * (opened * stop)
+    for i in range(chart.n - width):
+        h, c = i + width * (1 - side), i + width * side
+        d_total = d(bracket.open)[h, c]
+        used += d_total
+        if bracket.takes_first:
+            d(first)[h, c] += d_total * bracket.near[c, h + step]
+            d(bracket.near)[c, h + step] += d_total * first[h, c]
+    return used
+
+
+@inlined
+def _undo_link(chart: Chart, bracket: _Bracket, link: _Link, steps: Grid, side: int, width: int) -> Lanes:
+    step, used, later = 2 * side - 1, zero(steps), later_of(chart)
+    for i in range(chart.n - width if link.nearest <= link.farthest else 0):
+        h, c, total = i + width * (1 - side), i + width * side, zero(steps)
+        d_sum = d(bracket.open)[h, c] * later[h, c]
         for distance in range(link.nearest, link.farthest + 1):
             b = h + distance * step
-            both, d_both = source[h, b] * between[b, c], d_sum * steps[h, distance]
-            total += both * steps[h, distance]
-            d_steps[h, distance] += d_sum * both
-            d_source[h, b] += d_both * between[b, c]
-            d_between[b, c] += d_both * source[h, b]
-        later_of(slopes)[h, c] += d_total * total
-
-    far, d_far = half_of(chart, items[items[item, OWN], FAR]), half_of(slopes, items[items[item, OWN], FAR])
-    near, d_near = half_of(chart, items[item, NEAR]), half_of(slopes, items[item, NEAR])
-    for b in range(start, end if link.least <= link.most else start):
-        c = b + width * step
-        used += d_between[b, c]
-        for k in range(b + link.least * step, b + (link.most + 1) * step, step):
-            d_far[b, k] += d_between[b, c] * near[c, k + step]
-            d_near[c, k + step] += d_between[b, c] * far[b, k]
+            source, between, weight = link.source[h, b], link.between[b, c], steps[h, distance]
+            total += source * between * weight
+            d(steps)[h, distance] += d_sum * (source * between)
+            d(link.source)[h, b] += d_sum * weight * between
+            d(link.between)[b, c] += d_sum * weight * source
+        d(later)[h, c] += d(bracket.open)[h, c] * total
+    for i in range(chart.n - width if link.least <= link.most else 0):
+        b, c = i + width * (1 - side), i + width * side
+        d_total = d(link.between)[b, c]
+        used += d_total
+        for far_width in range(link.least, link.most + 1):
+            k = b + far_width * step
+            d(bracket.own_far)[b, k] += d_total * bracket.near[c, k + step]
+            d(bracket.near)[c, k + step] += d_total * bracket.own_far[b, k]
     return used

@@ -2,6 +2,7 @@
 
 `Lanes` holds one number for each sentence of a block, in registers; its + and × are the semiring's.
 `Grid` is a square table of them in memory: `grid[i, j]` is a `Lanes`, `grid[i, j, lane]` one float.
+Where there is an outside pass, each cell's slope lies right after it, so that one address serves both.
 LLVM maps the vectors onto whatever the processor has.
 """
 
@@ -23,6 +24,11 @@ class Lanes(types.Type):
     @property
     def vector(self) -> ir.VectorType:
         return ir.VectorType(ir.FloatType() if self.scalar == types.float32 else ir.DoubleType(), self.count)
+
+    @property
+    def spacing(self) -> int:
+        """From one cell of a grid to the next."""
+        return 1 if self.kind == "max" else 2
 
     def constant(self, probability: float) -> ir.Constant:
         """0 or 1 of the semiring, or any number in linear arithmetic."""
@@ -63,19 +69,17 @@ def lanes_of(value: Any) -> Lanes:
 
 
 @intrinsic
-def grid_at(_: Any, memory: Any, start: Any, stride: Any) -> Any:
-    """The grid whose cell [0, 0] is `memory[start]`. Nothing checks its bounds."""
+def grid_in(_: Any, memory: Any, stride: Any) -> Any:
+    """The grid that starts where `memory` does. Nothing checks its bounds."""
     grid_type = Grid(lanes_of(memory))
 
     def generate(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> ir.Value:
-        vector = grid_type.lanes.vector
         data = context.make_array(memory)(context, builder, arguments[0]).data
-        first = builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[1]])
         grid = cgutils.create_struct_proxy(grid_type)(context, builder)
-        grid.data, grid.stride = builder.bitcast(first, vector.element.as_pointer()), arguments[2]
+        grid.data, grid.stride = builder.bitcast(data, grid.data.type), arguments[1]
         return grid._getvalue()
 
-    return grid_type(memory, types.int64, types.int64), generate
+    return grid_type(memory, types.int64), generate
 
 
 @intrinsic
@@ -83,27 +87,38 @@ def rows_from(_: Any, grid: Any, row: Any) -> Any:
     """The grid whose first row is `row` of this one."""
 
     def generate(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> ir.Value:
-        moved = cgutils.create_struct_proxy(grid)(context, builder, arguments[0])
-        cells = builder.bitcast(moved.data, grid.lanes.vector.as_pointer())
-        first = builder.gep(cells, [builder.mul(arguments[1], moved.stride)])
-        moved.data = builder.bitcast(first, moved.data.type)
-        return moved._getvalue()
+        first = _cell(builder, grid.lanes, arguments[0], arguments[1], cgutils.intp_t(0))
+        return builder.insert_value(arguments[0], first, 0)
 
     return grid(grid, types.int64), generate
 
 
+@intrinsic
+def d(_: Any, grid: Any) -> Any:
+    """The grid of ∂ log Z / ∂ each cell of this one."""
+
+    def generate(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> ir.Value:
+        beside = builder.gep(builder.extract_value(arguments[0], 0), [cgutils.intp_t(grid.lanes.count)])
+        return builder.insert_value(arguments[0], beside, 0)
+
+    return grid(grid), generate
+
+
+def _cell(builder: ir.IRBuilder, lanes: Lanes, grid: ir.Value, row: ir.Value, column: ir.Value) -> ir.Value:
+    """The address of its first float."""
+    data, stride = cgutils.unpack_tuple(builder, grid, 2)
+    offset = builder.add(builder.mul(row, stride), column)
+    return builder.gep(data, [builder.mul(offset, offset.type(lanes.spacing * lanes.count))])
+
+
 def _address(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
-    vector = signature.args[0].lanes.vector
-    grid = cgutils.create_struct_proxy(signature.args[0])(context, builder, arguments[0])
+    lanes, indices = signature.args[0].lanes, cgutils.unpack_tuple(builder, arguments[1])
     row, column, *lane = (
         context.cast(builder, index, index_type, types.int64)
-        for index, index_type in zip(
-            cgutils.unpack_tuple(builder, arguments[1]), signature.args[1], strict=True
-        )
+        for index, index_type in zip(indices, signature.args[1], strict=True)
     )
-    offset = builder.add(builder.mul(row, grid.stride), column)
-    cell = builder.gep(builder.bitcast(grid.data, vector.as_pointer()), [offset])
-    return builder.gep(builder.bitcast(cell, vector.element.as_pointer()), lane) if lane else cell
+    cell = _cell(builder, lanes, arguments[0], row, column)
+    return builder.gep(cell, lane) if lane else builder.bitcast(cell, lanes.vector.as_pointer())
 
 
 def _content(grid: Any, index: Any) -> Any:
@@ -169,6 +184,29 @@ _define(operator.mul, _times)
 _define(operator.truediv, _over)
 
 
+@intrinsic
+def in_every_lane(_: Any, like: Any, number: Any) -> Any:
+    lanes = lanes_of(like)
+
+    def generate(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> ir.Value:
+        first = builder.insert_element(lanes.constant(0.0), arguments[1], cgutils.int32_t(0))
+        return builder.shuffle_vector(
+            first, first, ir.Constant(ir.VectorType(cgutils.int32_t, lanes.count), None)
+        )
+
+    return lanes(like, lanes.scalar), generate
+
+
+@intrinsic
+def if_above(_: Any, lanes: Any, threshold: Any) -> Any:
+    """The semiring's zero in the lanes that are not above the threshold."""
+
+    def generate(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> ir.Value:
+        return builder.select(builder.fcmp_ordered(">", *arguments), arguments[0], lanes.constant(0.0))
+
+    return lanes(lanes, lanes), generate
+
+
 def constant_like(probability: Callable[[Lanes], float]) -> Any:
     """A function for kernels that gives the same constant in every lane, in its argument's arithmetic."""
 
@@ -196,3 +234,4 @@ zero = constant_like(lambda _: 0.0)
 one = constant_like(lambda _: 1.0)
 lane_count = property_of(lambda lanes: lanes.count)
 is_linear = property_of(lambda lanes: lanes.kind == "linear")
+has_slopes = property_of(lambda lanes: lanes.spacing == 2)

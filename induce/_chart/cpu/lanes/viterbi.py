@@ -15,16 +15,17 @@ from induce._chart.cpu.lanes.layout import (
     Chart,
     Sentences,
     Weights,
-    attach_of,
     chart_in,
+    first_of,
     half_of,
+    later_of,
     notes_of,
     words_of,
 )
 from induce._chart.cpu.lanes.vectors import lane_count, one
-from induce._chart.folding import FIRST, LONE, MORE, ROOT
+from induce._chart.folding import LONE, ROOT
 from induce._chart.items import FAR, LARGEST_PIECE, NEAR, OWN, WIDEST_OWN
-from induce._compiling import compiled, inlined
+from induce._compiling import compiled, inlined, keep_loops_rolled
 
 
 @compiled
@@ -36,25 +37,34 @@ def decode_sentences(
     items: np.ndarray,
     memory: np.ndarray,
     block: Block,
+    pending: np.ndarray,
     heads: np.ndarray,
 ) -> None:
-    """Writes `heads` [tokens] for sentences `first` to `end`, and leaves them alone where no tree fits."""
+    """Writes `heads` [tokens] for sentences `first` to `end`, and leaves them alone where no tree fits.
+
+    `pending` [2 × longest sentence, 3] is room for the halves that wait their turn.
+    """
+    keep_loops_rolled()
     lanes = lane_count(memory)
     for start in range(first, end, lanes):
         stop = min(start + lanes, end)
-        chart = chart_in(memory, 0, sentences.lengths[stop - 1], np.int64(2))
+        chart = chart_in(memory, sentences.lengths[stop - 1])
         load_block(chart, block, sentences, weights, start, stop)
         notes_of(chart)[0, SCALE] = one(memory)
-        gather_arcs(chart, block, weights)
+        gather_arcs(chart, block, weights, items)
         start_items(chart, items)
         for width in range(1, chart.n):
             fill_width(chart, items, width)
         for lane in range(stop - start):
-            _walk_down(chart, items, lane, block.lengths[lane], heads[sentences.starts[start + lane] :])
+            _walk_down(
+                chart, items, lane, block.lengths[lane], pending, heads[sentences.starts[start + lane] :]
+            )
 
 
-@compiled
-def _walk_down(chart: Chart, items: np.ndarray, lane: int, length: int, heads: np.ndarray) -> None:
+@inlined
+def _walk_down(
+    chart: Chart, items: np.ndarray, lane: int, length: int, pending: np.ndarray, heads: np.ndarray
+) -> None:
     words, left, right = words_of(chart), half_of(chart, LEFT), half_of(chart, RIGHT)
     best, root = -math.inf, -1
     for r in range(length):
@@ -64,15 +74,25 @@ def _walk_down(chart: Chart, items: np.ndarray, lane: int, length: int, heads: n
     if root < 0:
         return
     heads[root] = root
-    pending = [(np.int64(LEFT), root, 0), (np.int64(RIGHT), root, length - 1)]
-    while pending:
-        item, h, edge = pending.pop()
-        if h != edge:
-            c, k = _best_split(chart, items, item, h, edge, lane)
-            heads[c] = h
-            pending.append((items[item, OWN], h, k))
-            pending.append((items[item, NEAR], c, k + 1 if edge > h else k - 1))
-            pending.append((items[item, FAR], c, edge))
+    _note(pending, 0, LEFT, root, 0)
+    _note(pending, 1, RIGHT, root, length - 1)
+    last = 1
+    while last >= 0:
+        item, h, edge = pending[last, 0], pending[last, 1], pending[last, 2]
+        if h == edge:
+            last -= 1
+            continue
+        c, k = _best_split(chart, items, item, h, edge, lane)
+        heads[c] = h
+        _note(pending, last, items[item, OWN], h, k)
+        _note(pending, last + 1, items[item, NEAR], c, k + 1 if edge > h else k - 1)
+        _note(pending, last + 2, items[item, FAR], c, edge)
+        last += 2
+
+
+@inlined
+def _note(pending: np.ndarray, place: int, item: int, h: int, edge: int) -> None:
+    pending[place, 0], pending[place, 1], pending[place, 2] = item, h, edge
 
 
 @inlined
@@ -81,7 +101,7 @@ def _best_split(chart: Chart, items: np.ndarray, item: int, h: int, edge: int, l
     side = item % 2
     step = 2 * side - 1
     width = (edge - h) * step
-    words, attach = words_of(chart), attach_of(chart)
+    words, first, later = words_of(chart), first_of(chart), later_of(chart)
     own, near = half_of(chart, items[item, OWN]), half_of(chart, items[item, NEAR])
     far = half_of(chart, items[item, FAR])
     narrowest_own = max(width - items[item, LARGEST_PIECE], 0) if items[item, LARGEST_PIECE] else 0
@@ -90,13 +110,11 @@ def _best_split(chart: Chart, items: np.ndarray, item: int, h: int, edge: int, l
         c = h + distance * step
         for own_width in range(min(distance - 1, items[item, WIDEST_OWN]), narrowest_own - 1, -1):
             k = h + own_width * step
-            before = (
-                words[h, MORE + side, lane] + own[h, k, lane] if own_width else words[h, FIRST + side, lane]
-            )
+            before = later[h, c, lane] + own[h, k, lane] if own_width else first[h, c, lane]
             subtree = (
                 words[c, LONE, lane] if k + step == edge else near[c, k + step, lane] + far[c, edge, lane]
             )
-            score = before + attach[h, c, lane] + subtree
+            score = before + subtree
             if score > best:
                 best, best_c, best_k = score, c, k
     return best_c, best_k

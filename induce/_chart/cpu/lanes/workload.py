@@ -50,6 +50,7 @@ class Workload:
         self.longest = int(sentences.lengths[-1]) if len(sentences.lengths) else 1
         self.bound = bound.for_length(self.longest)
         self.items, self._work = item_table(self.bound), np.cumsum(work_of(sentences.lengths))
+        self._chunks: dict[int, list[tuple[int, int]]] = {}
         self._bias: tuple[np.ndarray, Arithmetic, np.ndarray] | None = None
 
     def chunks(self, most: int = _MOST_CHUNKS) -> list[tuple[int, int]]:
@@ -57,8 +58,14 @@ class Workload:
         chunks = max(min(total // _WORK_PER_CHUNK, most, _MOST_CHUNKS), 1)
         if chunks == 1:
             return [(0, len(self._work))] if total else []
-        cuts = np.searchsorted(self._work, total * np.arange(chunks) / chunks) // SINGLE.lanes * SINGLE.lanes
-        return list(pairwise(sorted({*cuts.tolist(), len(self._work)})))
+        if chunks not in self._chunks:
+            cuts = (
+                np.searchsorted(self._work, total * np.arange(chunks) // chunks)
+                // SINGLE.lanes
+                * SINGLE.lanes
+            )
+            self._chunks[chunks] = list(pairwise(sorted({*cuts.tolist(), len(self._work)})))
+        return self._chunks[chunks]
 
     def expect(
         self,
@@ -74,7 +81,6 @@ class Workload:
         if no two share a symbol, so that threads can write to one table.
         """
         is_alone = self._alone(weights, arithmetic, charts=2)
-        sentences = self.sentences
         if is_alone is not None:
             result = self._select(
                 ~is_alone, weights, lambda part, its: part.expect(its, arithmetic, scale, arcs, counts_words)
@@ -83,14 +89,8 @@ class Workload:
             log_partition[~is_alone] = result.log_partition
             result, wider = result._replace(log_partition=log_partition), ALONE
         else:
-            result, wider = (
-                self._count(sentences, weights, arithmetic, scale, arcs, counts_words),
-                _WIDER.get(arithmetic, arithmetic),
-            )
-            # The steps of a sentence that fails are counted before that is known.
-            if len(result.step_counts) and not np.isfinite(result.log_partition).all():
-                sound = sentences._replace(copies=sentences.copies * np.isfinite(result.log_partition))
-                result = self._count(sound, weights, arithmetic, scale, arcs, counts_words)
+            result = self._count(weights, arithmetic, scale, arcs, counts_words)
+            wider = _WIDER.get(arithmetic, arithmetic)
         if (failed := np.isnan(result.log_partition)).any() and wider is not arithmetic:
             rest = self._select(
                 failed, weights, lambda part, its: part.expect(its, wider, scale, arcs, counts_words)
@@ -115,19 +115,20 @@ class Workload:
         encoded, chunks = self._encode(weights, arithmetic), self.chunks()
 
         def work(numbers: Iterator[int]) -> None:
-            memory, block = (
-                arithmetic.allocate(self._cells(weights, self.longest)),
+            memory = arithmetic.allocate(self._cells(weights, self.longest))
+            room = (
+                memory,
                 empty_block(self.longest, arithmetic.lanes),
+                np.empty((2 * self.longest, 3), np.int64),
             )
             for number in numbers:
-                decode_sentences(self.sentences, *chunks[number], encoded, self.items, memory, block, heads)
+                decode_sentences(self.sentences, *chunks[number], encoded, self.items, *room, heads)
 
         self._share_out(work, len(chunks))
         return heads
 
     def _count(
         self,
-        sentences: Sentences,
         weights: Weights,
         arithmetic: Arithmetic,
         scale: float,
@@ -142,27 +143,31 @@ class Workload:
             _MOST_CHUNKS if arcs else _MOST_BYTES_OF_COUNTS // max(sum(each.nbytes for each in wanted), 1)
         )
         tables = [np.zeros((1 if arcs else max(len(chunks), 1), *each.shape)) for each in wanted]
-        outputs = np.empty(len(sentences.lengths)), np.zeros(arcs, arithmetic.scalar)
+        outputs = np.empty(len(self.sentences.lengths)), np.zeros(arcs, arithmetic.scalar)
         encoded, siblings = self._encode(weights, arithmetic), self._siblings(weights)
 
         def work(numbers: Iterator[int]) -> None:
-            memory, block = (
-                arithmetic.allocate(2 * self._cells(weights, self.longest)),
+            memory = arithmetic.allocate(2 * self._cells(weights, self.longest))
+            common = (
+                encoded,
+                float(scale),
+                self.items,
+                siblings,
+                memory,
                 empty_block(self.longest, arithmetic.lanes),
             )
             for number in numbers:
                 result = Expectations._make([*outputs, *(each[number % len(each)] for each in tables)])
-                count_sentences(
-                    sentences,
-                    *chunks[number],
-                    encoded,
-                    float(scale),
-                    self.items,
-                    siblings,
-                    memory,
-                    block,
-                    result,
-                )
+                count_sentences(self.sentences, *chunks[number], *common, result)
+                # The steps of a sentence that fails are counted before that is known.
+                if (
+                    len(result.step_counts)
+                    and not np.isfinite(result.log_partition[slice(*chunks[number])]).all()
+                ):
+                    for table in result[2:]:
+                        table.fill(0)
+                    copies = self.sentences.copies * np.isfinite(result.log_partition)
+                    count_sentences(self.sentences._replace(copies=copies), *chunks[number], *common, result)
 
         self._share_out(work, len(chunks))
         return Expectations._make([*outputs, *map(_add_up, tables)])
@@ -181,9 +186,7 @@ class Workload:
 
     def _cells(self, weights: Weights, lengths: Any) -> Any:
         siblings = self._siblings(weights)
-        return cells_needed(
-            len(self.items), lengths, siblings.planes if siblings else weights.pairs.shape[1] // 2 - 1
-        )
+        return cells_needed(len(self.items), lengths, siblings.planes if siblings else 0)
 
     def _alone(self, weights: Weights, arithmetic: Arithmetic, charts: int) -> np.ndarray | None:
         """[sentences] those that cannot afford a whole vector, if any. Raises if one cannot afford a lane."""

@@ -1,0 +1,92 @@
+"""Moves runs of numbers between a table and the lanes: a run for each lane, transposed in registers.
+
+Each lane's run begins at the sum of some `places`, which are a word's part of a `Block`'s arrays.
+Nothing checks their bounds.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+def taking(length: int) -> Any:
+    """A function for kernels that gives `table[start + k]` for each k below `length`, a power of two."""
+
+    @intrinsic
+    def take(_: Any, like: Any, table: Any, places: Any, words: Any) -> Any:
+        result, lanes = types.UniTuple(like.lanes, length), like.lanes.count
+
+        def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+            runs = _runs(context, builder, signature.args[1:], arguments[1:], lanes, length)
+            parts = [builder.load(run, align=4) for run in runs]
+            while len(parts) > 1:
+                both = range(2 * parts[0].type.count)
+                parts = [_shuffle(builder, a, b, both) for a, b in zip(parts[::2], parts[1::2], strict=True)]
+            while (size := parts[0].type.count) > lanes:
+                parts = [
+                    _shuffle(builder, part, part, range(odd, size, 2)) for odd in range(2) for part in parts
+                ]
+            return context.make_tuple(builder, result, parts)
+
+        return result(like, table, places, words), generate
+
+    return take
+
+
+@intrinsic
+def add_to(_: Any, values: Any, copies: Any, table: Any, places: Any, words: Any) -> Any:
+    """`table[start + k] += copies × values[k]`, as probabilities in float64."""
+    lanes, length = values.dtype, len(values)
+
+    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
+        parts = cgutils.unpack_tuple(builder, arguments[0])
+        if lanes.kind != "linear":
+            parts = [lanes.call(builder, "exp", part) for part in parts]
+        wide = ir.VectorType(ir.DoubleType(), lanes.count)
+        factors = builder.load(
+            builder.bitcast(_data(context, builder, copies, arguments[1]), wide.as_pointer()), align=8
+        )
+        parts = [
+            builder.fmul(part if part.type == wide else builder.fpext(part, wide), factors) for part in parts
+        ]
+        while half := len(parts) // 2:
+            size = parts[0].type.count
+            in_turn = [place + other for place in range(size) for other in (0, size)]
+            parts = [
+                _shuffle(builder, a, b, in_turn) for a, b in zip(parts[:half], parts[half:], strict=True)
+            ]
+        runs = _runs(context, builder, signature.args[2:], arguments[2:], lanes.count, length)
+        for lane, run in enumerate(runs):
+            terms = _shuffle(builder, parts[0], parts[0], range(lane * length, (lane + 1) * length))
+            builder.store(builder.fadd(builder.load(run, align=8), terms), run, align=8)
+        return context.get_dummy_value()
+
+    return types.none(values, copies, table, places, words), generate
+
+
+def _runs(
+    context: Any, builder: ir.IRBuilder, kinds: Any, arguments: Any, lanes: int, length: int
+) -> list[ir.Value]:
+    """Each lane's address, from the arguments `table`, `places` and `words`."""
+    data, starts = _data(context, builder, kinds[0], arguments[0]), [cgutils.intp_t(0)] * lanes
+    for kind, place, word in zip(
+        kinds[1], *(cgutils.unpack_tuple(builder, each) for each in arguments[1:]), strict=True
+    ):
+        first = builder.gep(_data(context, builder, kind, place), [builder.mul(word, word.type(lanes))])
+        terms = (builder.load(builder.gep(first, [word.type(lane)])) for lane in range(lanes))
+        starts = list(map(builder.add, starts, terms))
+    run = ir.VectorType(data.type.pointee, length).as_pointer()
+    return [builder.bitcast(builder.gep(data, [start]), run) for start in starts]
+
+
+def _data(context: Any, builder: ir.IRBuilder, kind: Any, array: ir.Value) -> ir.Value:
+    return context.make_array(kind)(context, builder, array).data
+
+
+def _shuffle(builder: ir.IRBuilder, a: ir.Value, b: ir.Value, places: Iterable[int]) -> ir.Value:
+    mask = list(places)
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(cgutils.int32_t, len(mask)), mask))
