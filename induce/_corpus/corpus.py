@@ -10,7 +10,7 @@ from typing import Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from induce._corpus.details import Details, DetailsBuilder
+from induce._corpus.details import Details, DetailsBuilder, details_of
 from induce._corpus.sentence import UNKNOWN, Sentence
 from induce._corpus.tags import SYNONYMS, Tagging
 from induce._corpus.words import Words, in_groups, read_words
@@ -35,15 +35,13 @@ class Corpus:
         ids = {name: index for index, name in enumerate(tag_names)}
         names = chain.from_iterable(words.tags for words in sentences)
         tags = np.fromiter(map(ids.get, names, repeat(len(ids))), np.int32)
-        details = DetailsBuilder()
-        details.add(sentences if detailed else ())
         offsets = np.cumsum([0, *(len(words.tags) for words in sentences)])
-        return cls((*tag_names, ""), tags, offsets, details.build() if detailed else None)
+        return cls((*tag_names, ""), tags, offsets, details_of(sentences) if detailed else None)
 
     @classmethod
     def with_own_tags(cls, sentences: Sequence[Words]) -> Self:
         """With their details."""
-        return cls.from_words(sentences, sorted({tag for words in sentences for tag in words.tags}), True)
+        return cls.from_words(sentences, sorted(set().union(*(words.tags for words in sentences))), True)
 
     def as_trees(self, heads: np.ndarray) -> list[list[int]]:
         """From the chart's heads [tokens], in which a root is its own, to CoNLL-U's numbering."""

@@ -2,8 +2,8 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, lru_cache, partial
 from itertools import chain, count
 from operator import itemgetter
 from typing import NamedTuple
@@ -87,3 +87,26 @@ def _kind_of(mark: str) -> int:
     return {"Ps": OPENING, "Pe": CLOSING, "-LRB-": OPENING, "-RRB-": CLOSING}.get(
         mark if len(mark) > 1 else category(mark), PAUSE
     )
+
+
+class Group(list[Words]):
+    """Sentences that go through several steps together, so that their details are collected once."""
+
+    def __init__(self, sentences: Iterable[Words], details: Callable[[], Details] | None = None) -> None:
+        super().__init__(sentences)
+        self.details = details or cache(partial(_collected, tuple(self)))
+
+
+def derived(group: Sequence[Words], sentences: Iterable[Words]) -> Group:
+    """`sentences` are those of `group`, perhaps with other tags or without those that have no words."""
+    return Group(sentences, group.details if isinstance(group, Group) else None)
+
+
+def details_of(sentences: Sequence[Words]) -> Details:
+    return sentences.details() if isinstance(sentences, Group) else _collected(sentences)
+
+
+def _collected(sentences: Sequence[Words]) -> Details:
+    builder = DetailsBuilder()
+    builder.add(sentences)
+    return builder.build()

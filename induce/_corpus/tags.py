@@ -136,8 +136,8 @@ class Tagging:
 
 def upos_tags(sentence: Sentence) -> list[str]:
     """The cleaned UPOS of every token."""
-    tags = [row[UPOS] for row in sentence.rows]
-    return tags if UNIVERSAL_TAGS.issuperset(tags) else list(map(cleaned, tags))
+    # The cache also gives each tag one string, which later steps look up far sooner than a token's own.
+    return [cleaned(row[UPOS]) for row in sentence.rows]
 
 
 @lru_cache(maxsize=4096)

@@ -10,6 +10,7 @@ import numpy as np
 
 from induce._chart.engines import Engine
 from induce._console import warn
+from induce._corpus.details import Group, derived
 from induce._corpus.formats.writing import format_sentence
 from induce._corpus.punctuation import attach_punctuation
 from induce._corpus.sentence import FEATS, FORM, MISC, UPOS, XPOS, Sentence
@@ -46,7 +47,9 @@ class Parser:
         if self.labeller is None or not any(trees):
             return [[UNLABELLED if head else ROOT for head in heads] for heads in trees]
         found = iter(
-            self.labeller.labels([words for words in sentences if words.tags], list(filter(None, trees)))
+            self.labeller.labels(
+                derived(sentences, (words for words in sentences if words.tags)), list(filter(None, trees))
+            )
         )
         return [next(found) if heads else [] for heads in trees]
 
@@ -88,7 +91,9 @@ class Parser:
             counts.update(chain.from_iterable(words.tags for words in group))
             if absent:
                 absent -= supplied_columns(group)
-            yield [_with_tags(words, self.tagging) for words in group] if self.tagging.makes_tags else group
+            yield Group(
+                (_with_tags(words, self.tagging) for words in group) if self.tagging.makes_tags else group
+            )
         self._known.warn_of_unseen(counts)
         if absent and counts:
             self._unreported_needs.difference_update(absent)
@@ -106,7 +111,7 @@ class Parser:
         return KnownTags(self.model.tag_names)
 
     def _for_model(self, sentences: Sequence[Words]) -> list[Words]:
-        return [self._known.translate(words) for words in sentences if words.tags]
+        return derived(sentences, (self._known.translate(words) for words in sentences if words.tags))
 
     def _objection(self, tags: Counter[str], column: str) -> str | None:
         if 2 * sum(count for tag, count in tags.items() if tag in self._known) >= tags.total():

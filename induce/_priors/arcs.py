@@ -1,8 +1,5 @@
 """Every possible arc of a corpus, with the facts that biases ask about."""
 
-from collections.abc import Collection
-from functools import cached_property
-
 import numpy as np
 
 from induce._corpus.corpus import Corpus
@@ -13,28 +10,21 @@ class Arcs:
     """Arrays are [arcs]: each sentence's [head × dependent] in turn, with the root's on the diagonal."""
 
     def __init__(self, corpus: Corpus) -> None:
-        self._corpus = corpus
+        self._corpus, self._row_sizes = corpus, np.repeat(corpus.lengths, corpus.lengths)
         self.head, self.dependent = corpus.pairs()
-        self.head_tag, self.dependent_tag = corpus.tags[self.head], corpus.tags[self.dependent]
-        self.side = np.sign(self.dependent - self.head).astype(np.int8)  # -1 left, 1 right, 0 for the root
-        self._across: dict[frozenset[str], np.ndarray] = {}
+        # -1 left, 1 right, 0 for the root
+        self.side = np.subtract(self.dependent > self.head, self.dependent < self.head, dtype=np.int8)
 
-    def among(self, tags: Collection[str] | None) -> np.ndarray:
-        """[tags] of the corpus; None names all."""
-        return np.array([tags is None or name in tags for name in self._corpus.tag_names])
+    def of_head(self, values: np.ndarray) -> np.ndarray:
+        """From [words]."""
+        return values.repeat(self._row_sizes)
 
-    def across(self, tags: Collection[str]) -> np.ndarray:
-        """Whether a token between head and dependent has one of these tags, which may include PUNCT."""
-        key = frozenset(tags)
-        if key not in self._across:
-            (first, last), marked = self._ends, self.among(tags)[self._corpus.tags]
-            so_far = np.cumsum(marked, dtype=np.int32)
-            found = (so_far - marked)[last] > so_far[first]
-            if PUNCTUATION in key and (details := self._corpus.details):
-                found |= details.marks_before[last] > details.marks_before[first]
-            self._across[key] = found
-        return self._across[key]
-
-    @cached_property
-    def _ends(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.minimum(self.head, self.dependent), np.maximum(self.head, self.dependent)
+    def across_punctuation(self) -> np.ndarray:
+        """Whether a mark, or a word that is tagged as one, stands between head and dependent."""
+        corpus = self._corpus
+        is_mark = np.array([name == PUNCTUATION for name in corpus.tag_names])[corpus.tags]
+        after = np.cumsum(is_mark, dtype=np.int32) + (corpus.details.marks_before if corpus.details else 0)
+        apart = after.take(self.dependent) - self.of_head(after)
+        if not is_mark.any():
+            return apart != 0
+        return abs(apart) > is_mark[np.maximum(self.head, self.dependent)]

@@ -12,6 +12,7 @@ from unicodedata import normalize
 import numpy as np
 from pydantic import Field
 
+from induce._corpus.corpus import Corpus
 from induce._priors.arcs import Arcs
 from induce._priors.tokens import NOUNS
 from induce._priors.traits import Traits
@@ -33,14 +34,14 @@ def marker_weights(markers: Markers, traits: Traits, arcs: Arcs) -> np.ndarray:
     """[arcs]"""
     names, rows = markers_of(traits)
     table = np.array([markers.get(name, [0] * _PLACES) for name in names], np.float32)
-    return table[rows[arcs.dependent], _places(arcs)]
+    return table.take(_cells(rows, traits.tokens.corpus, arcs))
 
 
 def learn_markers(traits: Traits, marginals: Callable[[np.ndarray], np.ndarray]) -> Markers:
     """`marginals` gives the arcs' probabilities once these log weights [arcs] are added."""
     corpus, arcs = traits.tokens.corpus, Arcs(traits.tokens.corpus)
     names, rows = markers_of(traits)
-    cells, tokens = rows[arcs.dependent] * _PLACES + _places(arcs), np.bincount(rows)
+    cells, tokens = _cells(rows, corpus, arcs), np.bincount(rows)
     tags = np.zeros(len(names), int)
     tags[rows] = corpus.tags
     table = np.zeros((len(names), _PLACES), np.float32)
@@ -60,10 +61,13 @@ def features_in(markers: Markers) -> set[str]:
     return {each.partition("=")[0] for pair in pairs for each in pair.split("|")} & set(_FEATURES)
 
 
-def _places(arcs: Arcs) -> np.ndarray:
-    """[arcs]"""
-    kinds = np.argmax([*map(arcs.among, _HEADS), arcs.among(None)], axis=0).astype(np.int8)  # [tags]
-    return (1 + 2 * kinds[arcs.head_tag] + (arcs.side > 0)) * (arcs.side != 0)
+def _cells(rows: np.ndarray, corpus: Corpus, arcs: Arcs) -> np.ndarray:
+    """[arcs] in a flat [marker, place], given each word's marker."""
+    kinds = np.array(
+        [[*(name in tags for tags in _HEADS), True].index(True) for name in corpus.tag_names], np.int8
+    )
+    places = (arcs.of_head(1 + 2 * kinds[corpus.tags]) + (arcs.side > 0)) * (arcs.side != 0)
+    return (rows * _PLACES).take(arcs.dependent) + places
 
 
 def markers_of(traits: Traits) -> tuple[list[str], np.ndarray]:

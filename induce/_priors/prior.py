@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 
 from induce._chart.grammar import NOT_HEAD, Constrained, Grammar
 from induce._corpus.corpus import Corpus
-from induce._corpus.tags import PUNCTUATION, VERBS
+from induce._corpus.tags import VERBS
 from induce._priors.arcs import Arcs
 from induce._priors.constraints import Constraints
 from induce._priors.cues import Cues
@@ -22,7 +22,7 @@ from induce._priors.tokens import Tokens
 from induce._priors.traits import Traits
 from induce._settings import Positive, Settings
 
-_ARCS_AT_ONCE = 2**19
+_ARCS_AT_ONCE, _FIRST_LOOK = 2**19, 2**12
 _LONGEST_FOR_MARKERS, _WORDS_FOR_MARKERS = 60, 100_000
 _LEAST_HALF = float(np.finfo(np.float16).min)
 
@@ -93,25 +93,27 @@ class Prior(Settings):
     def _bias(self, data: Constrained, cues: Cues) -> np.ndarray:
         """[arcs]"""
         corpus, constraints, arcs = data.corpus, self.constraints, Arcs(data.corpus)
-        is_root = arcs.side == 0
-        bias = -constraints.punctuation_bias * arcs.across({PUNCTUATION}).astype(np.float32)
+        bias = -constraints.punctuation_bias * arcs.across_punctuation().astype(np.float32)
 
-        openness = np.array([cues.openness.get(name, 1) for name in corpus.tag_names])
-        bias -= constraints.closed_class_bias * (1 - openness)[arcs.head_tag] * ~is_root
-
-        # A word that can be left out is unlikely to head another, or the sentence.
-        reducibility = np.log([self.reducibility.get(name, 1) for name in corpus.tag_names])
-        bias -= constraints.reducibility_bias * reducibility[arcs.head_tag]
-
-        # A function word that opens phrases has its head to the right, and so is a left dependent.
-        opening = np.array([cues.opening.get(name, 0) for name in corpus.tag_names])[corpus.tags]
-        opening *= data.roles & NOT_HEAD > 0
-        bias -= constraints.side_bias * np.clip(opening[arcs.dependent] * arcs.side, 0, 1)
+        if constraints.closed_class_bias:
+            openness = np.array([cues.openness.get(name, 1) for name in corpus.tag_names])
+            bias -= (
+                constraints.closed_class_bias * arcs.of_head((1 - openness)[corpus.tags]) * (arcs.side != 0)
+            )
+        if constraints.reducibility_bias:
+            # A word that can be left out is unlikely to head another, or the sentence.
+            reducibility = np.log([self.reducibility.get(name, 1) for name in corpus.tag_names])
+            bias -= constraints.reducibility_bias * arcs.of_head(reducibility[corpus.tags])
+        if constraints.side_bias:
+            # A function word that opens phrases has its head to the right, and so is a left dependent.
+            opening = np.array([cues.opening.get(name, 0) for name in corpus.tag_names])[corpus.tags]
+            opening *= data.roles & NOT_HEAD > 0
+            bias -= constraints.side_bias * np.clip(opening[arcs.dependent] * arcs.side, 0, 1)
 
         traits = Traits(Tokens(corpus), self.word_order)
         verb, final = traits.tokens.tagged(*VERBS), self.word_order.left.get("objects", 0)
         is_inner = (1 - final) * ~traits.tokens.none_before(verb) + final * ~traits.tokens.none_after(verb)
-        bias[is_root] -= constraints.first_verb_bias * is_inner[traits.tokens.words]
+        bias[corpus.diagonal()] -= constraints.first_verb_bias * is_inner[traits.tokens.words]
 
         if constraints.head_rules:
             bias += constraints.rule_strength * rule_weights(constraints.head_rules, traits, cues.adpositions)
@@ -121,8 +123,10 @@ class Prior(Settings):
         # Each word takes one head, so this changes no posterior. It keeps the kernel's weights below 1.
         best = np.full(len(corpus.tags), -np.inf, np.float32)
         np.maximum.at(best, arcs.dependent, bias)
-        bias -= best[arcs.dependent]
+        bias -= best.take(arcs.dependent)
         # This is the largest array of a run, and with whole-number weights half the bytes lose nothing.
-        return (
-            half if np.array_equal(half := np.maximum(bias, _LEAST_HALF).astype(np.float16), bias) else bias
-        )
+        return bias.astype(np.float16) if _fits_half(bias[:_FIRST_LOOK]) and _fits_half(bias) else bias
+
+
+def _fits_half(bias: np.ndarray) -> bool:
+    return np.array_equal(np.maximum(bias, _LEAST_HALF).astype(np.float16), bias)

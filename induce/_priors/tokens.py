@@ -37,8 +37,10 @@ class Tokens:
 
     def tagged(self, *tags: str) -> np.ndarray:
         if tags not in self._tagged:
-            names = (*self.corpus.tag_names, PUNCTUATION)
-            self._tagged[tags] = np.array([name in tags for name in names]).take(self.tags)
+            found = self._tagged[tags] = np.zeros(self.size, bool)
+            for tag, name in enumerate((*self.corpus.tag_names, PUNCTUATION)):
+                if name in tags:
+                    found |= self.tags == tag
         return self._tagged[tags]
 
     def marks(self, kinds: int) -> np.ndarray:
@@ -47,16 +49,20 @@ class Tokens:
 
     def forms(self, chosen: np.ndarray) -> tuple[list[str], np.ndarray]:
         """The chosen words' distinct forms, and which each has. Where the input has no word, it is empty."""
-        ids, which = np.unique(self.details.forms.ids[chosen[self.words]], return_inverse=True)
+        found = self.details.forms.ids[chosen[self.words]]
+        occurs = np.bincount(found) > 0
+        ids, which = np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[found]
         stand_ins = {"_", *map(str.lower, self.corpus.tag_names)}
         forms = (self.details.forms.names[each] for each in ids.tolist())
         return ["" if form in stand_ins else form for form in forms], which
 
     def having(self, feature: str, *values: str) -> np.ndarray:
         """Whether FEATS gives the feature one of these values, or any if none is named."""
-        found = (each.get(feature) for each in self.features)
-        wanted = [bool(value and (not values or set(value.split(",")) & set(values))) for value in found]
-        return self.spread(np.array(wanted)[self.details.feats.ids])
+        found = [each.get(feature, "") for each in self.features]
+        wanted = {
+            value for value in set(found) if value and (not values or set(value.split(",")) & set(values))
+        }
+        return self.spread(np.array([value in wanted for value in found]).take(self.details.feats.ids))
 
     def values_of(self, feature: str) -> np.ndarray:
         """A number for each value of the feature, and 0 for none."""
@@ -65,13 +71,11 @@ class Tokens:
 
     def next(self, wanted: np.ndarray) -> np.ndarray:
         """The place of the first wanted token after each one, or else of the sentence's end."""
-        places = np.where(wanted | self.is_edge, np.arange(self.size), self.size)
-        return np.append(np.minimum.accumulate(places[::-1])[-2::-1], self.size - 1)
+        return self.size - 1 - _latest((wanted | self.is_edge)[::-1])[::-1]
 
     def previous(self, wanted: np.ndarray) -> np.ndarray:
         """Likewise, backwards."""
-        places = np.where(wanted | self.is_edge, np.arange(self.size), 0)
-        return np.append(0, np.maximum.accumulate(places)[:-1])
+        return _latest(wanted | self.is_edge)
 
     def none_after(self, wanted: np.ndarray) -> np.ndarray:
         """Whether the rest of each token's sentence has no wanted token."""
@@ -86,6 +90,13 @@ class Tokens:
         return [
             dict(pair.partition("=")[::2] for pair in field.split("|")) for field in self.details.feats.names
         ]
+
+
+def _latest(wanted: np.ndarray) -> np.ndarray:
+    """The last wanted place before each, or 0."""
+    latest = np.zeros(len(wanted), np.int64)
+    np.maximum.accumulate(np.arange(len(wanted) - 1) * wanted[:-1], out=latest[1:])
+    return latest
 
 
 def on_the_left(values: np.ndarray) -> np.ndarray:

@@ -8,12 +8,12 @@ from induce._errors import InduceError
 
 def format_sentence(sentence: Sentence, heads: Sequence[int | str], deprels: Sequence[str]) -> str:
     """The sentence's lines and the blank line after them, with nothing changed but HEAD and DEPREL."""
-    columns = list(zip(*sentence.rows, strict=True))
-    columns[HEAD], columns[DEPREL] = tuple(map(numeral, heads)), tuple(deprels)
     if layout := sentence.layout:
         _check_room(sentence, layout)
-        columns = [columns[place] for place in layout]
-    lines = list(map("\t".join, zip(*columns, strict=True)))
+    lines = []
+    for row, head, deprel in zip(map(list.copy, sentence.rows), map(numeral, heads), deprels, strict=True):
+        row[HEAD], row[DEPREL] = head, deprel
+        lines.append("\t".join([row[place] for place in layout] if layout else row))
     for words_before, line in reversed(sentence.other_lines):
         lines.insert(words_before, line)
     return "\n".join([*lines, "", *sentence.closing_comments, ""])

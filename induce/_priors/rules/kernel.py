@@ -41,15 +41,17 @@ def add_rules(
     for sentence in range(len(offsets) - 1):
         first, n = offsets[sentence], offsets[sentence + 1] - offsets[sentence]
         for c in range(n):
-            dependent = places[first + c]
+            dependent = np.uint64(places[first + c])
             for side in range(2):
                 step = 1 - 2 * side  # A left dependent's head is to the right.
-                token, possible, unopened = dependent, bits.dependents[dependent], bits.unopened
+                token, possible, unopened = np.int64(dependent), bits.dependents[dependent], bits.unopened
                 for h in range(c + step, -1 if side else n, step):
-                    head, token = places[first + h], token + step
-                    if token != head:
+                    if not possible:
+                        break
+                    head, token = np.uint64(places[np.uint64(first + h)]), token + step
+                    if token != np.int64(head):
                         possible, unopened = possible & ~bits.closes[token], unopened & ~bits.opens[token]
-                        token = head
+                        token = np.int64(head)
                     matched, total = possible & ~unopened & bits.heads[head], np.float32(0)
                     if matched & (bits.agreeing | bits.differing):
                         met, broken = ~(bits.agreeing | bits.differing), np.uint64(0)
@@ -65,7 +67,7 @@ def add_rules(
                         factor = head_factors[rule, head] * dependent_factors[rule, dependent]
                         total += factor * side_factors[rule, side]
                         matched &= matched - np.uint64(1)
-                    bias[square + h * n + c] += total
+                    bias[np.uint64(square + h * n + c)] += total
                     possible &= ~(bits.closes[head] | bits.adjacent)
                     unopened &= ~bits.opens[head]
         square += n * n

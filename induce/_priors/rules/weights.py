@@ -17,9 +17,10 @@ def rule_weights(rules: Sequence[Rule], traits: Traits, adpositions: str) -> np.
     arc_rules = [rule for rule in rules if not rule.root]
     for first in range(0, len(arc_rules), RULES_AT_ONCE):
         _add(bias, arc_rules[first : first + RULES_AT_ONCE], traits, adpositions)
+    diagonal = corpus.diagonal()
     for rule in rules:
         if rule.root:
-            bias[corpus.diagonal()] += _dependent_factor(rule, traits)[tokens.words]
+            bias[diagonal] += _dependent_factor(rule, traits)[tokens.words]
     return bias
 
 
@@ -69,11 +70,10 @@ def side_factors(side: str | None, order: WordOrder, adpositions: str) -> tuple[
 
 def _packed(matches: np.ndarray) -> np.ndarray:
     """From bool [rule, token] to uint64 [token]."""
-    packed = np.zeros(matches.shape[1], np.uint64)
+    octets = np.zeros((RULES_AT_ONCE // 8, matches.shape[1]), np.uint8)
     for bit, row in enumerate(matches):
-        if row.any():
-            packed |= row.astype(np.uint64) << np.uint64(bit)
-    return packed
+        octets[bit // 8] |= row.view(np.uint8) * np.uint8(1 << bit % 8)
+    return np.ascontiguousarray(octets.T).view("<u8")[:, 0].astype(np.uint64)
 
 
 def _set_of(chosen: Iterable[object]) -> np.uint64:
