@@ -1,6 +1,8 @@
 """How every Numba function of the package is compiled."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from functools import cache, partial
 from pathlib import Path
@@ -28,7 +30,8 @@ class _ForInlining(Compiler):
             and hasattr(library, "_finalized")
             and hasattr(library, "_finalize_final_module")
         ):
-            codegen.set_env = library._optimize_final_module = library.get_pointer_to_function = lambda *_: 0
+            codegen.set_env = library.get_pointer_to_function = lambda *_: 0
+            library._optimize_final_module = lambda *_: 0
             library._finalize_final_module = partial(setattr, library, "_finalized", True)
             self.state.library = library
         return super().define_pipelines()
@@ -54,9 +57,9 @@ def inlined(function: Callable[..., Any]) -> Any:
     return step
 
 
-def compiled(function: Callable[..., Any]) -> Any:
+def compiled(function: Callable[..., Any], allocates: bool = True) -> Any:
     """A kernel that Python calls. It releases the GIL, and its machine code is kept between runs."""
-    kernel = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    kernel = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)
     try:
         kernel.enable_caching()
     except RuntimeError:
@@ -68,7 +71,7 @@ def compiled(function: Callable[..., Any]) -> Any:
 
     # Two processes that write Numba's index at once can file one's code under the other's types.
     def compile_in_turn(signature: Any) -> Any:
-        with event.install_listener("numba:compile", _Announcer()):
+        with event.install_listener("numba:compile", _Announcer()), _no_collections():
             try:
                 with FileLock(lock, is_singleton=True):
                     return compile_or_load(signature)
@@ -79,6 +82,22 @@ def compiled(function: Callable[..., Any]) -> Any:
 
     kernel.compile = compile_in_turn
     return kernel
+
+
+# For a kernel that makes no arrays. Counting no references, it compiles sooner and is quicker to call.
+compiled_in_place = partial(compiled, allocates=False)
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """Numba makes millions of objects, which the collector would walk again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _Announcer(event.Listener):

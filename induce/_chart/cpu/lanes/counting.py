@@ -40,7 +40,7 @@ from induce._chart.cpu.lanes.underflow import (
     tolerated_leak,
 )
 from induce._chart.cpu.lanes.vectors import Lanes, in_every_lane, is_linear, lane_count, one, zero
-from induce._compiling import compiled, inlined, keep_loops_rolled
+from induce._compiling import compiled_in_place, inlined, keep_loops_rolled
 
 _WIDTHS_BETWEEN_CHECKS = 8
 _MOST_RESCALINGS = 6
@@ -57,7 +57,7 @@ class Expectations(NamedTuple):
     step_counts: np.ndarray  # like Weights.steps. Unlike the others, it includes the sentences that got NaN.
 
 
-@compiled
+@compiled_in_place
 def count_sentences(
     sentences: Sentences,
     first: int,

@@ -25,10 +25,10 @@ from induce._chart.cpu.lanes.layout import (
 from induce._chart.cpu.lanes.vectors import lane_count, one
 from induce._chart.folding import LONE, ROOT
 from induce._chart.items import FAR, LARGEST_PIECE, NEAR, OWN, WIDEST_OWN
-from induce._compiling import compiled, inlined, keep_loops_rolled
+from induce._compiling import compiled_in_place, inlined, keep_loops_rolled
 
 
-@compiled
+@compiled_in_place
 def decode_sentences(
     sentences: Sentences,
     first: int,
