@@ -41,7 +41,7 @@ class FusedChart:
         codes = self._corpus.tags * ROLES + sentences.roles
         occurs = np.bincount(codes, minlength=1) > 0
         self._tags, self._roles = np.divmod(occurs.nonzero()[0], ROLES)  # [symbols]
-        self._rows, self._columns = (np.uint64(2 * self._tags * each) for each in (tag_count, 1))
+        self._rows, self._columns = ((2 * self._tags * each).astype(np.uint64) for each in (tag_count, 1))
         states = self._tags[:0] if family.states is None else family.states[self._tags]
         self._states = (2 * tag_count**2 * states).astype(np.uint64)
         self._word_cells = (self._tags[:, None] * WORD_WEIGHTS + np.arange(WORD_WEIGHTS)).ravel()
