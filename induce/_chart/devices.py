@@ -5,9 +5,7 @@ import runpy
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from induce._errors import InduceError
 
@@ -33,7 +31,7 @@ class Choice(NamedTuple):
     reason: str
 
 
-def work_of(lengths: np.ndarray) -> np.ndarray:
+def work_of(lengths: Any) -> Any:
     """Roughly the CPU kernel's time for sentences of these lengths."""
     return lengths**2 * (lengths + 40)
 

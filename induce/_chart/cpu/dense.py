@@ -50,7 +50,13 @@ def _arrays(weights: public.Weights, lengths: Tensor) -> list[np.ndarray]:
     attach, decision, root, *leaf = (
         np.ascontiguousarray(each.detach().numpy()) for each in weights.present()
     )
-    return [attach, decision, root, *(leaf or [np.zeros_like(root)]), np.ascontiguousarray(lengths.numpy())]
+    return [
+        attach,
+        decision,
+        root,
+        *(leaf or [np.zeros(root.shape, root.dtype)]),
+        np.ascontiguousarray(lengths.numpy()),
+    ]
 
 
 def _tables(
@@ -58,7 +64,7 @@ def _tables(
 ) -> tuple[Weights, np.ndarray]:
     """The arcs are all in the bias. With what every tree has lost [batch]."""
     n, shifts = root.shape[1], np.zeros(len(root))
-    arcs, words = np.zeros_like(attach), np.zeros((*root.shape, WORD_WEIGHTS), attach.dtype)
+    arcs, words = np.zeros(attach.shape, attach.dtype), np.zeros((*root.shape, WORD_WEIGHTS), attach.dtype)
     _normalize(attach, decision, root, leaf, lengths, arcs, words, shifts, np.empty(n))
     return Weights(
         _NO_SYMBOLS, _NO_SYMBOLS, _NO_PAIRS, words.reshape(-1, WORD_WEIGHTS), np.zeros(n), arcs.ravel()
@@ -126,8 +132,7 @@ def _unfold(
 
 def _workload(lengths: np.ndarray, n: int, bound: Bound, megabytes: int) -> tuple[np.ndarray, Workload]:
     """The order of the sentences by length, and the sentences in it. Every word is a symbol of its own."""
-    order, symbols = np.argsort(lengths, kind="stable"), np.arange(len(lengths) * n, dtype=np.int32)
-    sentences = Sentences(
-        symbols, order * n, lengths[order], np.ones(len(lengths)), order * n * n, order * n * n, n
-    )
+    order, symbols = lengths.argsort(kind="stable"), np.arange(len(lengths) * n, dtype=np.int32)
+    squares = order * (n * n)
+    sentences = Sentences(symbols, order * n, lengths[order], np.ones(len(lengths)), squares, squares, n)
     return order, Workload(sentences, bound, torch.get_num_threads(), megabytes)

@@ -55,13 +55,13 @@ _WORDS, _PAIRS, _ITEMS = 0, 1, 3
 
 def cells_needed(items: int, n: Any, more_planes: int = 0) -> Any:
     """Slopes take as many again."""
-    return (1 + (_ITEMS + 2 * items + more_planes) * n) * (np.maximum(n, IS_LAST + 1) | 1)
+    return (1 + (_ITEMS + 2 * items + more_planes) * n) * (n + IS_LAST + 1)
 
 
 @inlined
 def chart_in(memory: np.ndarray, n: int) -> Chart:
     # An odd stride keeps a column's cells from competing for the same few cache sets.
-    return Chart(grid_in(memory, max(n, IS_LAST + 1) | 1), n)
+    return Chart(grid_in(memory, (max(n, IS_LAST + 1) * (1 + has_slopes(memory))) | 1), n)
 
 
 @inlined

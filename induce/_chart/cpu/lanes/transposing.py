@@ -12,6 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+_ONE_DOUBLE = ir.VectorType(ir.DoubleType(), 1).as_pointer()
+
 
 def taking(length: int) -> Any:
     """A function for kernels that gives `table[start + k]` for each k below `length`, a power of two."""
@@ -46,23 +48,21 @@ def add_to(_: Any, values: Any, copies: Any, table: Any, places: Any, words: Any
         parts = cgutils.unpack_tuple(builder, arguments[0])
         if lanes.kind != "linear":
             parts = [lanes.call(builder, "exp", part) for part in parts]
-        wide = ir.VectorType(ir.DoubleType(), lanes.count)
-        factors = builder.load(
-            builder.bitcast(_data(context, builder, copies, arguments[1]), wide.as_pointer()), align=8
-        )
-        parts = [
-            builder.fmul(part if part.type == wide else builder.fpext(part, wide), factors) for part in parts
-        ]
         while half := len(parts) // 2:
             size = parts[0].type.count
             in_turn = [place + other for place in range(size) for other in (0, size)]
             parts = [
                 _shuffle(builder, a, b, in_turn) for a, b in zip(parts[:half], parts[half:], strict=True)
             ]
+        wide = ir.VectorType(ir.DoubleType(), lanes.count * length)
+        terms = parts[0] if parts[0].type == wide else builder.fpext(parts[0], wide)
+        factors = _data(context, builder, copies, arguments[1])
         runs = _runs(context, builder, signature.args[2:], arguments[2:], lanes.count, length)
         for lane, run in enumerate(runs):
-            terms = _shuffle(builder, parts[0], parts[0], range(lane * length, (lane + 1) * length))
-            builder.store(builder.fadd(builder.load(run, align=8), terms), run, align=8)
+            factor = builder.load(builder.bitcast(builder.gep(factors, [cgutils.intp_t(lane)]), _ONE_DOUBLE))
+            own = _shuffle(builder, terms, terms, range(lane * length, (lane + 1) * length))
+            own = builder.fmul(own, _shuffle(builder, factor, factor, [0] * length), flags=["contract"])
+            builder.store(builder.fadd(builder.load(run, align=8), own, flags=["contract"]), run, align=8)
         return context.get_dummy_value()
 
     return types.none(values, copies, table, places, words), generate

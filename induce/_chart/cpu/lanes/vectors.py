@@ -27,7 +27,7 @@ class Lanes(types.Type):
 
     @property
     def spacing(self) -> int:
-        """From one cell of a grid to the next."""
+        """From one cell of a row to the next. A grid's stride counts the slopes too."""
         return 1 if self.kind == "max" else 2
 
     def constant(self, probability: float) -> ir.Constant:
@@ -107,8 +107,8 @@ def d(_: Any, grid: Any) -> Any:
 def _cell(builder: ir.IRBuilder, lanes: Lanes, grid: ir.Value, row: ir.Value, column: ir.Value) -> ir.Value:
     """The address of its first float."""
     data, stride = cgutils.unpack_tuple(builder, grid, 2)
-    offset = builder.add(builder.mul(row, stride), column)
-    return builder.gep(data, [builder.mul(offset, offset.type(lanes.spacing * lanes.count))])
+    offset = builder.add(builder.mul(row, stride), builder.mul(column, column.type(lanes.spacing)))
+    return builder.gep(data, [builder.mul(offset, offset.type(lanes.count))])
 
 
 def _address(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:

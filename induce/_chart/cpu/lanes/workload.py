@@ -31,7 +31,7 @@ from induce._corpus.corpus import runs
 
 T = TypeVar("T")
 _WIDER = {SINGLE: DOUBLE, DOUBLE: LOGARITHMIC, ALONE: LOGARITHMIC}
-_WORK_PER_CHUNK = 1_500_000  # in units of work_of: enough to be worth waking a thread for
+_WORK_PER_CHUNK = 2_500_000  # in units of work_of: enough to be worth waking a thread for
 _MOST_CHUNKS = 64
 _MOST_BYTES_OF_COUNTS = 2**26  # Each chunk has tables of its own.
 _LONG, _WORTH_A_VECTOR = 200, 3  # Fewer sentences than this that are so long are sooner done one by one.
@@ -49,23 +49,20 @@ class Workload:
         self.sentences, self.threads, self.megabytes = sentences, threads, megabytes
         self.longest = int(sentences.lengths[-1]) if len(sentences.lengths) else 1
         self.bound = bound.for_length(self.longest)
-        self.items, self._work = item_table(self.bound), np.cumsum(work_of(sentences.lengths))
+        self.items = item_table(self.bound)
         self._chunks: dict[int, list[tuple[int, int]]] = {}
         self._bias: tuple[np.ndarray, Arithmetic, np.ndarray] | None = None
 
     def chunks(self, most: int = _MOST_CHUNKS) -> list[tuple[int, int]]:
-        total = int(self._work[-1]) if len(self._work) else 0
-        chunks = max(min(total // _WORK_PER_CHUNK, most, _MOST_CHUNKS), 1)
-        if chunks == 1:
-            return [(0, len(self._work))] if total else []
-        if chunks not in self._chunks:
-            cuts = (
-                np.searchsorted(self._work, total * np.arange(chunks) // chunks)
-                // SINGLE.lanes
-                * SINGLE.lanes
-            )
-            self._chunks[chunks] = list(pairwise(sorted({*cuts.tolist(), len(self._work)})))
-        return self._chunks[chunks]
+        count = len(self.sentences.lengths)
+        if count * work_of(self.longest) < 2 * _WORK_PER_CHUNK:
+            return [(0, count)] if count else []
+        if most not in self._chunks:
+            work = np.cumsum(work_of(self.sentences.lengths))
+            chunks = max(min(work[-1] // _WORK_PER_CHUNK, most, _MOST_CHUNKS), 1)
+            cuts = np.searchsorted(work, work[-1] * np.arange(chunks) / chunks) // SINGLE.lanes * SINGLE.lanes
+            self._chunks[most] = list(pairwise(sorted({*cuts.tolist(), count})))
+        return self._chunks[most]
 
     def expect(
         self,
