@@ -55,6 +55,13 @@ class Constrained:
     # [state, dependent's tag] the next state of a head's automaton, which starts in 0. None for the DMV's.
     successors: np.ndarray | None = None
 
+    @property
+    def is_extended_valence(self) -> bool:
+        """Whether a head remembers only that it has had a dependent."""
+        return (
+            self.successors is not None and len(self.successors) == 2 and bool((self.successors == 1).all())
+        )
+
     @cached_property
     def bias_starts(self) -> np.ndarray:
         """[sentences]"""

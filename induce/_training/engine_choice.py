@@ -9,6 +9,7 @@ from induce._models.families import GUIDES
 from induce._training.distributed.place import Place, Resources
 from induce._training.settings import RunSettings
 
+_ON_TRITON = ("dmv", "extended_valence")
 _NAMES = {"fused": "the CPU kernel", "torch": "the tensor chart", "triton": "the Triton kernels"}
 
 
@@ -16,8 +17,12 @@ def choice_for(settings: RunSettings, corpus: Corpus) -> Choice:
     model, optimizer = settings.model, settings.optimizer
     models = [member.model for member in model.members] if isinstance(model, EnsembleSettings) else [model]
     obstacle = None
-    if other := next((name for each in models if (name := dict(each)["name"]) != "dmv"), None):
-        obstacle = "the grammar has states" if other in GUIDES else f"model={other} has no GPU kernels"
+    if other := next((name for each in models if (name := dict(each)["name"]) not in _ON_TRITON), None):
+        obstacle = (
+            "the grammar's heads remember their dependents"
+            if other in GUIDES
+            else f"model={other} has no GPU kernels"
+        )
     work = float(work_of(corpus.lengths).sum()) / Place.here().threads(settings.threads)
     share = min(getattr(optimizer, "batch_size", len(corpus)) / len(corpus), 1)
     return choose(

@@ -63,7 +63,7 @@ def family_of(sentences: Constrained) -> Dmv | None:
     """None for automata that only the general kernel takes."""
     if (successors := sentences.successors) is None:
         return Dmv()
-    if len(successors) == 2 and (successors == 1).all():
+    if sentences.is_extended_valence:
         return ExtendedValence()
     bound = sentences.bound.for_length(int(sentences.corpus.lengths.max(initial=1)))
     is_simple = not (sentences.roles & NOT_LEAF).any() and bound.relaxation <= _LARGEST_RELAXATION

@@ -42,13 +42,16 @@ class Batches:
         dtype: torch.dtype,
         megabytes: int,
         lengths: Tensor | None = None,
+        has_first_arcs: bool = False,
     ) -> None:
+        """With `has_first_arcs`, those to first dependents follow all the others, in the same layout."""
+        to_first = int((capacities**2).sum()) if has_first_arcs else 0
         starts, squares = (np.cumsum(sizes) - sizes for sizes in (capacities, capacities**2))
         self._sentences, order = len(capacities), np.argsort(-capacities, kind="stable")
         self._batches: list[tuple[Tensor, _Batch]] = []
         while len(order):
             longest = int(capacities[order[0]])
-            table = _table_on(device, bound.for_length(longest), has_leaf_weights)
+            table = _table_on(device, bound.for_length(longest), has_leaf_weights, has_first_arcs)
             cell_bytes = (FACTORS + 3 * len(table.planes)) * dtype.itemsize
             needs = np.cumsum(
                 cell_bytes * cells_of(capacities[order]) + _BYTES_FOR_A_TOKEN * capacities[order]
@@ -68,7 +71,7 @@ class Batches:
             words = room if lengths is None else lengths[lanes].int()
             layout = Layout(parts[0], parts[1], positions, room, words, parts[3], parts[4])
             self._batches.append(
-                (lanes, _Batch(layout, table, firsts, int(cells_of(capacities[chosen]).sum())))
+                (lanes, _Batch(layout, table, firsts, int(cells_of(capacities[chosen]).sum()), to_first))
             )
 
     def count(self, arcs: Tensor, words: Tensor, best: bool = False) -> Counts:
@@ -93,9 +96,10 @@ class _Batch(NamedTuple):
     table: Table
     firsts: np.ndarray
     cells: int
+    to_first: int
 
     def run(self, arcs: Tensor, words: Tensor, counts: Counts, best: bool) -> Tensor:
-        layout, table, firsts, cells = self
+        layout, table, firsts, cells, to_first = self
         longest, tokens, planes, groups = (
             len(firsts) - 1,
             int(firsts[-1]),
@@ -114,7 +118,9 @@ class _Batch(NamedTuple):
         totals = arcs.new_empty(len(layout.lengths), dtype=torch.float64)
         programs = (-((firsts - tokens) // BLOCK)).tolist()  # [width]
 
-        load_weights[programs[0],](layout, chart, arcs, words, longest, tokens, cells, BLOCK, **_OPTIONS)
+        load_weights[programs[0],](
+            layout, chart, arcs, words, longest, tokens, cells, to_first, BLOCK, **_OPTIONS
+        )
         for width in range(longest):
             fill_width[programs[width], groups](
                 layout, table, chart, width, tokens, cells, best, BLOCK, **_OPTIONS
@@ -126,11 +132,11 @@ class _Batch(NamedTuple):
             )
         count_factors[-(-cells // BLOCK), FACTORS](table, chart, planes, cells, BLOCK, **_OPTIONS)
         store_counts[programs[0],](
-            layout, chart, counts.arcs, counts.words, longest, tokens, cells, BLOCK, **_OPTIONS
+            layout, chart, counts.arcs, counts.words, longest, tokens, cells, to_first, BLOCK, **_OPTIONS
         )
         return totals
 
 
 @cache
-def _table_on(device: torch.device, bound: Bound, has_leaf_weights: bool) -> Table:
-    return Table._make(put(each, device) for each in rule_table(bound, has_leaf_weights))
+def _table_on(device: torch.device, bound: Bound, has_leaf_weights: bool, has_first_arcs: bool) -> Table:
+    return Table._make(put(each, device) for each in rule_table(bound, has_leaf_weights, has_first_arcs))

@@ -25,7 +25,7 @@ class TritonEngine:
     name = "triton"
 
     def chart(self, sentences: Constrained) -> CorpusChart:
-        if sentences.successors is None:
+        if sentences.successors is None or sentences.is_extended_valence:
             return TritonChart(sentences, self)
         return _for_states(self).chart(sentences)
 
@@ -57,6 +57,7 @@ class TritonChart:
         self._distances = put(abs(heads - dependents).astype(np.int32), self._device)
         self._bias = None if sentences.bias is None else put(sentences.bias, self._device)
         self._distance = put(np.append(0, sentences.distance[1:]), self._device)
+        self._kinds = 1 + sentences.is_extended_valence  # Of arcs: the later dependent's, then the first's.
         self._whole: tuple[_Resident, Batches] | None = None
 
     def expect(self, grammar: Grammar, among: np.ndarray | None = None) -> tuple[np.ndarray, Grammar]:
@@ -64,25 +65,32 @@ class TritonChart:
         counts, tags = self._count(grammar, resident, batches), self._tags
         # Counts are added as whole numbers, which any order of the threads leaves the same.
         scale = 2.0 ** (61 - len(resident.symbols).bit_length())
-        pairs = resident.pairs.new_zeros(2 * tags**2 + 1).index_add_(
-            0, resident.pairs, (counts.arcs * scale).long()
+        pairs = resident.pairs.new_zeros(self._kinds, 2 * tags**2 + 1).index_add_(
+            1, resident.pairs, (counts.arcs * scale).long()
         )
         words = pairs.new_zeros(tags * ROLES, WORD_WEIGHTS).index_add_(
             0, resident.symbols, (counts.words * scale).long()
         )
-        found = torch.cat([counts.log_partition.view(torch.int64), pairs, words.flatten()]).numpy(force=True)
-        log_partition, attach, _, by_word = np.split(
-            found, np.cumsum([len(counts.log_partition), 2 * tags**2, 1])
+        found = torch.cat([counts.log_partition.view(torch.int64), pairs.flatten(), words.flatten()]).numpy(
+            force=True
+        )
+        log_partition, by_pair, by_word = np.split(
+            found, np.cumsum([len(counts.log_partition), pairs.numel()])
         )
         decision, root, _ = unfold(by_word.reshape(tags, ROLES, WORD_WEIGHTS).sum(axis=1) / scale)
-        return log_partition.view(np.float64), Grammar(attach.reshape(tags, 2, tags) / scale, decision, root)
+        attach = by_pair.reshape(self._kinds, -1)[::-1, :-1].reshape(-1, tags, 2, tags).transpose(1, 2, 0, 3)
+        return log_partition.view(np.float64), Grammar(
+            attach.reshape(grammar.attach.shape) / scale, decision, root
+        )
 
     def marginals(self, grammar: Grammar) -> tuple[np.ndarray, np.ndarray]:
         counts = self._count(grammar, *self._prepared(None))
-        found = torch.cat([counts.log_partition, counts.arcs]).numpy(force=True)
+        found = torch.cat([counts.log_partition, counts.arcs.sum(0)]).numpy(force=True)
         return found[: len(self._lengths)], found[len(self._lengths) :]
 
     def best_heads(self, grammar: Grammar) -> np.ndarray:
+        if self._sentences.successors is not None:  # The rule for ties goes by states.
+            return _for_states(self._engine).chart(self._sentences).best_heads(grammar)
         # Rounded before an arc's parts are added, as on the other engines, or ties would break differently.
         fixed = queries.on_exact_grid(self._distance)[self._distances]
         if self._bias is not None:
@@ -91,7 +99,7 @@ class TritonChart:
             _Resident(self._pairs, self._symbols, fixed),
             self._batches(self._lengths, torch.float64),
         )
-        arcs = self._count(Grammar(*map(on_exact_grid, grammar)), resident, batches, best=True).arcs
+        arcs = self._count(Grammar(*map(on_exact_grid, grammar)), resident, batches, best=True).arcs[0]
         is_chosen, corpus = (arcs > 0).numpy(force=True), self._sentences.corpus
         (heads, dependents), found = corpus.pairs(), np.full(len(corpus.tags), -1)
         found[dependents[is_chosen]] = (
@@ -102,8 +110,12 @@ class TritonChart:
     def _count(self, grammar: Grammar, resident: _Resident, batches: Batches, best: bool = False) -> Counts:
         tags, dtype = self._tags, np.float32 if resident.fixed.dtype == torch.float32 else np.float64
         words = fold(*grammar.by_word(*np.divmod(np.arange(tags * ROLES), ROLES)))
-        tables = put(np.concatenate([words.ravel(), grammar.attach.ravel(), [0]], dtype=dtype), self._device)
-        arcs = tables[words.size :][resident.pairs].add_(resident.fixed)
+        kinds = grammar.attach.reshape(tags, 2, -1, tags).transpose(2, 0, 1, 3)[::-1].reshape(self._kinds, -1)
+        tables = put(
+            np.concatenate([words.ravel(), np.pad(kinds, ((0, 0), (0, 1))).ravel()], dtype=dtype),
+            self._device,
+        )
+        arcs = tables[words.size :].view(self._kinds, -1).index_select(1, resident.pairs).add_(resident.fixed)
         return batches.count(arcs, tables[: words.size].view(words.shape)[resident.symbols], best)
 
     def _prepared(self, among: np.ndarray | None) -> tuple[_Resident, Batches]:
@@ -130,6 +142,7 @@ class TritonChart:
             self._device,
             dtype,
             self._engine.megabytes,
+            has_first_arcs=self._kinds > 1,
         )
 
     def _runs(self, starts: np.ndarray, sizes: np.ndarray) -> Tensor:

@@ -1,7 +1,7 @@
 """Kernels that move weights into the chart, and expected counts out of it. A thread takes one token.
 
 `arcs` has each sentence's [head × dependent], with a weight for the root on the diagonal, and `words` has the
-weights of `folding.py`.
+weights of `folding.py`. If `to_first` is not 0, the arcs to first dependents lie that much further on.
 """
 
 import triton
@@ -10,7 +10,7 @@ import triton.language as tl
 from induce._chart import folding
 from induce._chart.gpu.layout import Chart, Layout, own_tokens
 from induce._chart.gpu.passes import NOTHING, kernel
-from induce._chart.gpu.table import ARC, FACTOR, GO, LONE, PLANE_FIELDS, STOP, Table
+from induce._chart.gpu.table import ARC, FACTOR, FIRST_ARC, GO, LONE, PLANE_FIELDS, STOP, Table
 
 _NONE, _FIRST, _MORE, _LONE, _ROOT, _WORD_WEIGHTS = map(
     tl.constexpr,
@@ -34,7 +34,7 @@ def _own_weights(
 @kernel
 def load_weights(
     layout: Layout, chart: Chart, arcs: tl.tensor, words: tl.tensor, longest: tl.int32, tokens: tl.int64,
-    cells: tl.int64, BLOCK: tl.constexpr,
+    cells: tl.int64, to_first: tl.int64, BLOCK: tl.constexpr,
 ) -> None:  # fmt: skip
     """What every tree must pay is taken out and added up in float64, so the chart's numbers stay small."""
     token, exists, position, lane = own_tokens(layout, 0, tokens, BLOCK)
@@ -49,7 +49,10 @@ def load_weights(
     incoming = root
     for head in range(longest):
         is_arc = is_word & (head < length) & (position != head)
-        incoming = tl.maximum(incoming, tl.load(arcs + column + head * capacity, is_arc, NOTHING))
+        arc = arcs + column + head * capacity
+        incoming = tl.maximum(
+            incoming, tl.maximum(tl.load(arc, is_arc, NOTHING), tl.load(arc + to_first, is_arc, NOTHING))
+        )
     incoming = tl.where(incoming == NOTHING, 0, incoming)
     shift, lone = incoming.to(tl.float64), tl.load(words + word + _LONE, is_word, NOTHING)
 
@@ -73,9 +76,14 @@ def load_weights(
                 + tl.load(layout.firsts + position + side * width, fits, 0)
                 + lane
             )
-            arc = tl.load(arcs + column + other * capacity, fits & is_word & (other < length), NOTHING)
+            arc, is_arc = arcs + column + other * capacity, fits & is_word & (other < length)
             tl.store(chart.factors + cells * (GO + side) + cell, more, fits)
-            tl.store(chart.factors + cells * (ARC + 1 - side) + cell, arc - incoming, fits)
+            factors = chart.factors + cells * (1 - side) + cell
+            tl.store(factors + cells * ARC, tl.load(arc, is_arc, NOTHING) - incoming, fits)
+            if to_first > 0:
+                tl.store(
+                    factors + cells * FIRST_ARC, tl.load(arc + to_first, is_arc, NOTHING) - incoming, fits
+                )
     tl.store(chart.factors + cells * LONE + token, lone, exists)
     tl.store(chart.roots + token, root - incoming + tl.where(length == 1, lone, 0), exists)
     tl.store(chart.shifts + token, shift, exists)
@@ -95,7 +103,7 @@ def count_factors(table: Table, chart: Chart, planes: tl.int32, cells: tl.int64,
 @kernel
 def store_counts(
     layout: Layout, chart: Chart, arcs: tl.tensor, words: tl.tensor, longest: tl.int32, tokens: tl.int64,
-    cells: tl.int64, BLOCK: tl.constexpr,
+    cells: tl.int64, to_first: tl.int64, BLOCK: tl.constexpr,
 ) -> None:  # fmt: skip
     """`load_weights` in reverse. Padding gets zeros."""
     token, exists, position, lane = own_tokens(layout, 0, tokens, BLOCK)
@@ -107,6 +115,8 @@ def store_counts(
     )
     tl.store(words + word + _ROOT, root, exists)
     tl.store(arcs + column + position * capacity, root, exists)
+    if to_first > 0:
+        tl.store(arcs + to_first + column + position * capacity, tl.zeros_like(root), exists)
     for side in tl.static_range(2):
         tl.store(
             words + word + _NONE + side,
@@ -128,9 +138,8 @@ def store_counts(
                 + lane
             )
             more += tl.load(chart.factors + cells * (GO + side) + cell, fits, 0)
-            tl.store(
-                arcs + column + other * capacity,
-                tl.load(chart.factors + cells * (ARC + 1 - side) + cell, fits, 0),
-                fits,
-            )
+            arc, counts = arcs + column + other * capacity, chart.factors + cells * (1 - side) + cell
+            tl.store(arc, tl.load(counts + cells * ARC, fits, 0), fits)
+            if to_first > 0:
+                tl.store(arc + to_first, tl.load(counts + cells * FIRST_ARC, fits, 0), fits)
         tl.store(words + word + _MORE + side, more, exists)

@@ -30,7 +30,7 @@ from induce._chart.gpu.table import (
 NOTHING = tl.constexpr(float("-inf"))
 _LOWEST = tl.constexpr(-3e38)  # A sum's first peak. It is finite, so that adding −inf makes no NaN.
 _MOST_RULES = tl.constexpr(1 << 16)  # A split is its first child's width times this, plus its rule.
-kernel = triton.jit(do_not_specialize=["width", "longest", "tokens", "cells", "planes"])
+kernel = triton.jit(do_not_specialize=["width", "longest", "tokens", "cells", "planes", "to_first"])
 
 
 @kernel

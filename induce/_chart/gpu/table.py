@@ -5,10 +5,12 @@ A *plane* has a cell for every span. At width 0 a cell is just its *factor*, a w
     plane(i,j) = factor(i,j) × Σ_rules Σ_k left(i,k) × right(k+gap,j)
 
 Each item gives a plane for its bracket, own·go × near with the arc as its factor; one for its closed half,
-bracket × far; and, if another item takes it as `own`, one for its half·go.
+bracket × far; and, if another item takes it as `own`, one for its half·go. With extended valence, a first
+dependent has a bracket of its own.
 """
 
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +20,9 @@ from induce._chart.bound import Bound
 from induce._chart.conventions import LEFT
 from induce._chart.items import ANY, Item, item_table
 
-# Add the side to ARC, GO and STOP. GO is FIRST at width 0 and else MORE, and STOP is NONE and else 1.
-_ONE, _ARC, _GO, _STOP, _LONE, FACTORS = 0, 1, 3, 5, 7, 8
-ARC, GO, STOP, LONE = map(tl.constexpr, (_ARC, _GO, _STOP, _LONE))
+# Add the side to all but ONE and LONE. GO is FIRST at width 0 and else MORE, and STOP is NONE and else 1.
+_ONE, _ARC, _GO, _STOP, _LONE, _FIRST_ARC, FACTORS = 0, 1, 3, 5, 7, 8, 10
+ARC, GO, STOP, LONE, FIRST_ARC = map(tl.constexpr, (_ARC, _GO, _STOP, _LONE, _FIRST_ARC))
 # A plane's row. `RULES` and `USES` each have a start and an end, and `ROOT_SIDE` is -1 but in two planes.
 FACTOR, WIDEST, ANCHORED, ROOT_SIDE, RULES, USES, PLANE_FIELDS = map(tl.constexpr, (0, 1, 2, 3, 4, 6, 8))
 # A rule's row starts with two children.
@@ -63,9 +65,9 @@ class _Plane(NamedTuple):
 
 
 @cache
-def rule_table(bound: Bound, has_leaf_weights: bool) -> Table:
+def rule_table(bound: Bound, has_leaf_weights: bool, has_first_arcs: bool = False) -> Table:
     items = [Item(*row) for row in item_table(bound).tolist()]
-    groups = [_planes_of(index, items, has_leaf_weights) for index in range(len(items))]
+    groups = [_planes_of(index, items, has_leaf_weights, has_first_arcs) for index in range(len(items))]
     groups.append([_Plane("one", _ONE, []), _Plane("lone", _LONE, [])])
     planes = [plane for group in groups for plane in group]
     place = {plane.name: index for index, plane in enumerate(planes)}
@@ -95,7 +97,7 @@ def rule_table(bound: Bound, has_leaf_weights: bool) -> Table:
     return Table(*(np.array(each, np.int32) for each in (rows, rules, uses, ends, halves)))
 
 
-def _planes_of(index: int, items: list[Item], has_leaf_weights: bool) -> list[_Plane]:
+def _planes_of(index: int, items: list[Item], has_leaf_weights: bool, has_first_arcs: bool) -> list[_Plane]:
     item, side = items[index], index % 2
     near, far = _Child(("half", item.near)), _Child(("half", item.far))
     # A bracket is summed before its far half is known, so it is split wherever that half limits the near one.
@@ -112,14 +114,14 @@ def _planes_of(index: int, items: list[Item], has_leaf_weights: bool) -> list[_P
     pairs = [pair for pair in pairs if all(child.least <= child.most for child in pair)]
 
     own = _Child(("go", item.own), most=item.widest_own)
-    planes = [
-        _Plane(("bracket", index, part), _ARC + side, [_Rule(near, own, 1, side == LEFT)], item.widest)
-        for part, (near, _) in enumerate(pairs)
-    ]
-    rules = [
-        _Rule(_Child(bracket.name, 1), far, 0, side != LEFT)
-        for bracket, (_, far) in zip(planes, pairs, strict=True)
-    ]
+    owns = {_FIRST_ARC: own._replace(most=0), _ARC: own._replace(least=1)} if has_first_arcs else {_ARC: own}
+    planes: list[_Plane] = []
+    rules = []
+    for (near, far), (arc, own) in product(pairs, owns.items()):
+        if own.least <= own.most:
+            name = "bracket", index, len(planes)
+            planes.append(_Plane(name, arc + side, [_Rule(near, own, 1, side == LEFT)], item.widest))
+            rules.append(_Rule(_Child(name, 1), far, 0, side != LEFT))
     planes.append(_Plane(("half", index), _STOP + side, rules, item.widest, item.anchored))
     if any(other.own == index for other in items):
         going_on = _Rule(_Child(("half", index), 1), _Child("one"), 0, True)

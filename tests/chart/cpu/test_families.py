@@ -9,6 +9,7 @@ from torch.testing import assert_close
 
 from induce._chart.bound import Bound
 from induce._chart.cpu.engine import FusedChart, FusedEngine
+from induce._chart.cpu.lanes.workload import Workload
 from induce._chart.grammar import NOT_HEAD, NOT_ROOT, Constrained, Grammar
 from tests.chart.brute_force import dependents, fitting_trees, root_of
 from tests.corpus.samples import corpus_of
@@ -82,3 +83,16 @@ def test_counts_equal_the_general_kernels_on_any_threads(family, bound, spread):
     assert right[0][1] == -np.inf
     assert_close(ours, right, rtol=1e-5, atol=1e-4)
     assert_close(ours, other, rtol=0, atol=0)
+
+
+def test_a_sentence_that_underflows_spoils_no_step_counts_of_its_chunk(monkeypatch):
+    data, grammar = case("sibling", (1, 3), [5, 6, 7, 6])
+    # The last sentence's arcs are so light that only logarithms hold their product.
+    data.bias[-36:] -= 300
+    arithmetics, count = [], Workload._count
+    monkeypatch.setattr(Workload, "_count", lambda *given: arithmetics.append(given[2].kind) or count(*given))
+    ours = FusedEngine(1).chart(data).expect(grammar)
+    assert arithmetics[-1] == "log"
+    data.bias[-36:] += 300
+    totals, counts = FusedEngine(1).general_chart(data).expect(grammar)
+    assert_close(ours, (totals - [0, 0, 0, 6 * 300], counts), rtol=1e-5, atol=1e-4)

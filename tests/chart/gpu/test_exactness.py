@@ -6,10 +6,15 @@ import torch
 from torch.testing import assert_close
 
 import induce
+from induce._chart.cpu.engine import FusedEngine
 from induce._chart.engines import choose_engine
 from induce._chart.gpu.checking import sample
+from induce._chart.gpu.engine import TritonChart, TritonEngine
+from induce._chart.grammar import NOT_LEAF
 from induce._reporting.gpu_check import agreement_table, speed_table
 from tests.chart.brute_force import random_weights
+from tests.chart.cpu.test_families import case as family_case
+from tests.chart.gpu.watching import watched
 from tests.chart.test_against_brute_force import MIXED, case, distribution, stacked
 from tests.chart.tree_counts import LENGTHS, TREE_COUNTS
 
@@ -83,6 +88,24 @@ def test_minibatches_and_a_small_budget_change_nothing(monkeypatch):
     assert_close(ours, right, rtol=0, atol=1e-9)
     with pytest.raises(induce.InduceError, match="a sentence of 9 words needs"):
         choose_engine("triton", "cpu", 1, 1).chart(sample((9,))[0]).expect(grammar)
+
+
+@pytest.mark.parametrize(
+    ("bound", "leafless"), [((None, 1), False), ((1, 1), False), ((1, 3), True)], ids=str
+)
+def test_extended_valence_equals_the_general_kernel_with_no_stray_access(bound, leafless):
+    sentences, grammar = family_case("extended_valence", bound, [5, 1, 6, 3, 2])
+    sentences.roles[::5] |= NOT_LEAF * leafless
+    ours, right = (
+        TritonEngine("cpu", dtype=torch.float64).chart(sentences),
+        FusedEngine(1).general_chart(sentences),
+    )
+    assert isinstance(ours, TritonChart)
+    with watched():
+        assert_close(ours.marginals(grammar), right.marginals(grammar), rtol=0, atol=1e-9)
+    among = np.array([2, 0, 3])
+    assert_close(ours.expect(grammar, among), right.expect(grammar, among), rtol=0, atol=1e-9)
+    assert ours.best_heads(grammar).tolist() == right.best_heads(grammar).tolist()
 
 
 def test_a_short_run_ends_where_the_cpu_kernels_does(run_trainer, tmp_path):
