@@ -9,6 +9,7 @@ from torch.testing import assert_close
 
 from induce._chart.bound import Bound
 from induce._chart.cpu.engine import FusedChart, FusedEngine
+from induce._chart.cpu.lanes.arithmetic import Arithmetic
 from induce._chart.cpu.lanes.workload import Workload
 from induce._chart.grammar import NOT_HEAD, NOT_ROOT, Constrained, Grammar
 from tests.chart.brute_force import dependents, fitting_trees, root_of
@@ -96,3 +97,21 @@ def test_a_sentence_that_underflows_spoils_no_step_counts_of_its_chunk(monkeypat
     data.bias[-36:] += 300
     totals, counts = FusedEngine(1).general_chart(data).expect(grammar)
     assert_close(ours, (totals - [0, 0, 0, 6 * 300], counts), rtol=1e-5, atol=1e-4)
+
+
+@pytest.mark.parametrize("lengths", [[1, 1], [2], [1, 2, 3, 9, 20]], ids=str)
+@pytest.mark.parametrize("family", SUCCESSORS)
+def test_no_cell_is_read_before_it_is_written(monkeypatch, family, lengths):
+    allocate = Arithmetic.allocate
+
+    def poisoned(self, cells):
+        memory = allocate(self, cells)
+        memory.view(self.scalar)[:] = np.nan
+        return memory
+
+    monkeypatch.setattr(Arithmetic, "allocate", poisoned)
+    data, grammar = case(family, (1, 3), lengths)
+    data.roles[:] = 0
+    ours, right = FusedEngine(1).chart(data), FusedEngine(1).general_chart(data)
+    assert_close(ours.expect(grammar), right.expect(grammar), rtol=1e-5, atol=1e-5)
+    assert_close(ours.marginals(grammar), right.marginals(grammar), rtol=0, atol=1e-9)

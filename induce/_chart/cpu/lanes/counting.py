@@ -5,16 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from induce._chart.cpu.lanes.gathering import (
-    Block,
-    collect_arcs,
-    count_weights,
-    gather_arcs,
-    load_block,
-    scatter_pairs,
-    scatter_words,
-    write_arcs,
-)
+from induce._chart.cpu.lanes.gathering import Block, gather_arcs, load_block
 from induce._chart.cpu.lanes.inside import fill_width, start_items, sum_roots
 from induce._chart.cpu.lanes.layout import (
     LEAK,
@@ -26,9 +17,15 @@ from induce._chart.cpu.lanes.layout import (
     Sentences,
     Weights,
     chart_in,
-    notes_of,
 )
 from induce._chart.cpu.lanes.outside import undo_roots, undo_start, undo_width
+from induce._chart.cpu.lanes.scattering import (
+    collect_arcs,
+    count_weights,
+    scatter_pairs,
+    scatter_words,
+    write_arcs,
+)
 from induce._chart.cpu.lanes.sibling_table import Siblings
 from induce._chart.cpu.lanes.siblings import fill_siblings, undo_siblings
 from induce._chart.cpu.lanes.underflow import (
@@ -80,7 +77,7 @@ def count_sentences(
         stop = min(start + lanes, end)
         n, shortest = sentences.lengths[stop - 1], sentences.lengths[start]
         chart = chart_in(memory, n)
-        notes = notes_of(chart)
+        notes = chart.notes
         load_block(chart, block, sentences, weights, start, stop)
         notes[0, SCALE] = in_every_lane(notes, scale) if is_linear(memory) else one(memory)
 
@@ -134,7 +131,7 @@ def count_sentences(
 @inlined
 def _mute_idle_lanes(chart: Chart, block: Block) -> Lanes:
     """Gives the noise, which is infinite in a lane with no copies: its counts may be anything."""
-    notes = notes_of(chart)
+    notes = chart.notes
     for lane in range(lane_count(notes)):
         if block.copies[lane] == 0:
             notes[0, NOISE, lane] = math.inf
@@ -144,7 +141,7 @@ def _mute_idle_lanes(chart: Chart, block: Block) -> Lanes:
 @inlined
 def _rescale(chart: Chart, block: Block, size: Lanes, width: int) -> bool:
     """An item of this width has `width` arcs, so a factor on arcs can bring it back to 1."""
-    notes = notes_of(chart)
+    notes = chart.notes
     notes[0, SIZE], notes[0, TOTAL] = size, floor(notes)
     limit, changed = comfortable_range(notes), False
     for lane in range(lane_count(notes)):
@@ -159,7 +156,7 @@ def _rescale(chart: Chart, block: Block, size: Lanes, width: int) -> bool:
 
 @inlined
 def _log_partition(chart: Chart, lane: int, length: int) -> float:
-    notes = notes_of(chart)
+    notes = chart.notes
     total, leak = np.float64(notes[0, TOTAL, lane]), np.float64(notes[0, LEAK, lane])
     if not is_linear(notes):
         return total

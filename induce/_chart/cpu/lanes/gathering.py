@@ -1,31 +1,17 @@
-"""Moves a block's weights from the tables into the lanes, and its expected counts back."""
+"""Moves a block's weights from the tables into the lanes."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
-from induce._chart.cpu.lanes.layout import (
-    IS_LAST,
-    SCALE,
-    Chart,
-    Sentences,
-    Weights,
-    define,
-    first_of,
-    later_of,
-    notes_of,
-    pairs_of,
-    words_of,
-)
-from induce._chart.cpu.lanes.transposing import add_to, taking
+from induce._chart.cpu.lanes.layout import IS_LAST, SCALE, Chart, Sentences, Weights, pairs_of
+from induce._chart.cpu.lanes.transposing import taking
 from induce._chart.cpu.lanes.underflow import floor
 from induce._chart.cpu.lanes.vectors import (
     Grid,
     Lanes,
-    d,
-    if_above,
+    define,
     in_every_lane,
     is_linear,
     lane_count,
@@ -36,7 +22,7 @@ from induce._chart.folding import FIRST, LONE, MORE, NONE, ROOT, WORD_WEIGHTS
 from induce._compiling import inlined
 
 _take_pair, _take_word = taking(2), taking(WORD_WEIGHTS)
-_OWN_WEIGHTS = (NONE + LEFT, NONE + RIGHT, LONE, ROOT)  # FIRST and MORE go into the arcs.
+OWN_WEIGHTS = (NONE + LEFT, NONE + RIGHT, LONE, ROOT)  # FIRST and MORE go into the arcs.
 
 
 class Block(NamedTuple):
@@ -63,7 +49,7 @@ def load_block(
     chart: Chart, block: Block, sentences: Sentences, weights: Weights, first: int, end: int
 ) -> None:
     """Sentences `first` to `end`. The last fills any spare lanes, and a short one repeats its last word."""
-    lanes, words = lane_count(chart.cells), words_of(chart)
+    lanes, words = lane_count(chart.words), chart.words
     for h in range(chart.n):
         words[h, IS_LAST] = zero(words)
     for lane in range(lanes):
@@ -97,13 +83,13 @@ def load_block(
                     lane,
                     weights.bias[np.uint64(block.bias_starts[lane] + h * block.strides[lane] + h)],
                 )
-        for weight in _OWN_WEIGHTS:
+        for weight in OWN_WEIGHTS:
             define(words, h, weight, words[h, weight] + floor(words))
 
 
 @inlined
 def gather_arcs(chart: Chart, block: Block, weights: Weights, items: np.ndarray) -> None:
-    lanes, kinds = lane_count(chart.cells), len(weights.pairs)
+    lanes, kinds = lane_count(chart.words), len(weights.pairs)
     for kind in range(kinds):
         plane = pairs_of(chart, items, kind)
         for i in range(chart.n):
@@ -124,7 +110,7 @@ def gather_arcs(chart: Chart, block: Block, weights: Weights, items: np.ndarray)
             for c in range(chart.n):
                 define(plane, h, c, floor(plane) + plane[h, c])
 
-    first, later, scale = first_of(chart), later_of(chart), notes_of(chart)[0, SCALE]
+    first, later, scale = chart.first, chart.later, chart.notes[0, SCALE]
     gathered_later = later if kinds > 1 else first
     for width in range(1, chart.n):
         factor = in_every_lane(first, weights.distance[width]) * scale
@@ -135,8 +121,8 @@ def gather_arcs(chart: Chart, block: Block, weights: Weights, items: np.ndarray)
 
 @inlined
 def _finish_arcs(chart: Chart, gathered_later: Grid, h: int, c: int, side: int, factor: Lanes) -> None:
-    words, first = words_of(chart), first_of(chart)
-    define(later_of(chart), h, c, floor(words) + factor * gathered_later[h, c] * words[h, MORE + side])
+    words, first = chart.words, chart.first
+    define(chart.later, h, c, floor(words) + factor * gathered_later[h, c] * words[h, MORE + side])
     define(first, h, c, floor(words) + factor * first[h, c] * words[h, FIRST + side])
 
 
@@ -144,81 +130,3 @@ def _finish_arcs(chart: Chart, gathered_later: Grid, h: int, c: int, side: int, 
 def _multiply(grid: Grid, row: int, column: int, lane: int, factor: float) -> None:
     value = grid[row, column, lane]
     grid[row, column, lane] = value * factor if is_linear(grid) else value + factor
-
-
-@inlined
-def count_weights(chart: Chart, items: np.ndarray, kinds: int) -> Lanes:
-    """Replaces each weight by its expected count, which is weight × slope. Returns the sum of the slopes."""
-    words, first, later, used = words_of(chart), first_of(chart), later_of(chart), zero(chart.cells)
-    for h in range(chart.n):
-        for weight in _OWN_WEIGHTS:
-            used += d(words)[h, weight]
-            words[h, weight] = words[h, weight] * d(words)[h, weight]
-        for side in range(2):
-            firsts = laters = zero(words)
-            for c in range(h + 1 if side else 0, chart.n if side else h):
-                used += d(first)[h, c] + d(later)[h, c]
-                as_first, as_later = first[h, c] * d(first)[h, c], later[h, c] * d(later)[h, c]
-                first[h, c], later[h, c] = as_first + as_later if kinds == 1 else as_first, as_later
-                firsts, laters = firsts + as_first, laters + as_later
-            words[h, FIRST + side], words[h, MORE + side] = firsts, laters
-        stops = pairs_of(chart, items, 2)
-        for c in range(chart.n if kinds > 2 else 0):
-            used += d(stops)[h, c]
-            stops[h, c] = stops[h, c] * d(stops)[h, c]
-    return used
-
-
-@inlined
-def scatter_words(counts: Chart, block: Block, noise: Lanes, word_counts: np.ndarray) -> None:
-    """Adds the block's expected counts to the float64 sums. What the floors could account for is zero."""
-    words = words_of(counts)
-    for h in range(counts.n):
-        row = _four_above(words, h, 0, noise) + _four_above(words, h, 4, noise)
-        add_to(row, block.copies, word_counts, (block.words,), (h,))
-
-
-@inlined
-def _four_above(words: Grid, h: int, at: int, noise: Lanes) -> tuple[Lanes, ...]:
-    return (
-        if_above(words[h, at], noise),
-        if_above(words[h, at + 1], noise),
-        if_above(words[h, at + 2], noise),
-        if_above(words[h, at + 3], noise),
-    )
-
-
-@inlined
-def scatter_pairs(
-    counts: Chart, block: Block, items: np.ndarray, noise: Lanes, pair_counts: np.ndarray
-) -> None:
-    for kind in range(len(pair_counts)):
-        plane = pairs_of(counts, items, kind)
-        for i in range(counts.n):
-            for j in range(i + 1, counts.n):
-                both = if_above(plane[j, i], noise), if_above(plane[i, j], noise)
-                add_to(both, block.copies, pair_counts[kind], (block.rows, block.columns), (i, j))
-
-
-@inlined
-def collect_arcs(counts: Chart, kinds: int, noise: Lanes) -> None:
-    """Puts every arc's probability in the slopes of `first`, with the root's on the diagonal."""
-    first, later = first_of(counts), later_of(counts)
-    for h in range(counts.n):
-        for c in range(counts.n):
-            d(first)[h, c] = if_above(first[h, c] + later[h, c] if kinds > 1 else first[h, c], noise)
-        d(first)[h, h] = if_above(words_of(counts)[h, ROOT], noise)
-
-
-@inlined
-def write_arcs(counts: Chart, block: Block, lane: int, arcs: np.ndarray, start: int) -> None:
-    plane, length, stride = d(first_of(counts)), block.lengths[lane], block.strides[lane]
-    for h in range(length):
-        for c in range(length):
-            arcs[np.uint64(start + h * stride + c)] = plain(plane, h, c, lane)
-
-
-@inlined
-def plain(grid: Grid, row: int, column: int, lane: int) -> float:
-    value = grid[row, column, lane]
-    return value if is_linear(grid) else math.exp(value)

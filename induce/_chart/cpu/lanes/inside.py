@@ -3,19 +3,9 @@
 import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
-from induce._chart.cpu.lanes.layout import (
-    IS_LAST,
-    Chart,
-    Parts,
-    define,
-    first_of,
-    half_of,
-    later_of,
-    parts_of,
-    words_of,
-)
+from induce._chart.cpu.lanes.layout import IS_LAST, Chart, Parts, half_of, parts_of
 from induce._chart.cpu.lanes.underflow import floor
-from induce._chart.cpu.lanes.vectors import Grid, Lanes, one, zero
+from induce._chart.cpu.lanes.vectors import Grid, Lanes, define, one, zero
 from induce._chart.folding import LONE, NONE, ROOT
 from induce._compiling import inlined
 
@@ -23,7 +13,7 @@ from induce._compiling import inlined
 @inlined
 def start_items(chart: Chart, items: np.ndarray) -> None:
     """item(h,h) = stop"""
-    words = words_of(chart)
+    words = chart.words
     for item in range(len(items)):
         half = half_of(chart, item)
         for h in range(chart.n):
@@ -33,7 +23,7 @@ def start_items(chart: Chart, items: np.ndarray) -> None:
 @inlined
 def fill_width(chart: Chart, items: np.ndarray, width: int) -> Lanes:
     """Every item of one width, from the narrower ones. Returns their sum, as a measure of their size."""
-    size = zero(chart.cells)
+    size = zero(chart.words)
     for item in range(0, len(items), 2):
         left, right = parts_of(chart, items, item), parts_of(chart, items, item + 1)
         if width > left.widest:
@@ -54,7 +44,7 @@ def fill_width(chart: Chart, items: np.ndarray, width: int) -> Lanes:
 @inlined
 def _take_neighbours(chart: Chart, left: Parts, right: Parts) -> Lanes:
     """At width 1, every item is one dependent with none of its own."""
-    words, first, size = words_of(chart), first_of(chart), zero(chart.cells)
+    words, first, size = chart.words, chart.first, zero(chart.words)
     for i in range(chart.n - 1):
         j = i + 1
         define(right.arcs, i, j, floor(words) + first[i, j] * words[j, NONE + LEFT])
@@ -80,7 +70,7 @@ def _sum_between(chart: Chart, right: Parts, width: int) -> None:
 @inlined
 def _extend(chart: Chart, item: Parts, side: int, width: int, between: Grid) -> Lanes:
     """item(h,edge) = Σ_c ( a(h,c) Σ_k own(h,k)·go × near(c,k')·stop ) × far(c,edge)"""
-    words, first, later, size = words_of(chart), first_of(chart), later_of(chart), zero(chart.cells)
+    words, first, later, size = chart.words, chart.first, chart.later, zero(chart.words)
     step, whole = 2 * side - 1, 1 if item.anchored else chart.n - width
     for i in range(chart.n - width):
         h, edge = i + width * (1 - side), i + width * side
@@ -108,12 +98,12 @@ def _extend(chart: Chart, item: Parts, side: int, width: int, between: Grid) -> 
 @inlined
 def _embed(chart: Chart, inner: Parts, width: int) -> Lanes:
     """inner[D](h,i) = Σ_{k ≤ i+C} inner[D](h,k)·go × Σ_c a(h,c) × free(c; i..k-1)"""
-    words, later, size = words_of(chart), later_of(chart), zero(chart.cells)
+    words, later, size = chart.words, chart.later, zero(chart.words)
     for i in range(chart.n - width):
         h = i + width
         define(inner.half, h, i, floor(words) + later[h, i] * words[i, LONE] * inner.own[h, i + 1])
     for length in range(2, min(inner.largest_piece, width) + 1):
-        arcs = first_of(chart) if length == width else later
+        arcs = chart.first if length == width else later
         for i in range(chart.n - width):
             h, k, piece = i + width, i + length, zero(words)
             for term in range(length):
@@ -128,7 +118,7 @@ def _embed(chart: Chart, inner: Parts, width: int) -> Lanes:
 @inlined
 def sum_roots(chart: Chart, shortest: int) -> Lanes:
     """Z = Σ_r root(r) × left[1](r,0) × right[1](r,last), with each lane's own last word."""
-    words, left, right = words_of(chart), half_of(chart, LEFT), half_of(chart, RIGHT)
+    words, left, right = chart.words, half_of(chart, LEFT), half_of(chart, RIGHT)
     total = floor(words) + words[0, IS_LAST] * words[0, ROOT] * words[0, LONE]
     for last in range(max(shortest - 1, 1), chart.n):
         for r in range(last + 1):

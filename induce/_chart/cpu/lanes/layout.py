@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from induce._chart.cpu.lanes.vectors import Grid, Lanes, d, grid_in, has_slopes, rows_from, zero
+from induce._chart.cpu.lanes.vectors import Grid, grid_in, has_slopes, rows_from
 from induce._chart.items import ANCHORED, FAR, LARGEST_PIECE, NEAR, OWN, WIDEST, WIDEST_OWN
 from induce._compiling import inlined
 
@@ -45,76 +45,48 @@ class Weights(NamedTuple):
 class Chart(NamedTuple):
     """Square planes of cells for a block of sentences of up to `n` words."""
 
-    cells: Grid
     n: int
-
-
-# A row of notes comes before these planes. After them are two for each item, then a sibling model's own.
-_WORDS, _PAIRS, _ITEMS = 0, 1, 3
+    notes: Grid
+    words: Grid  # [word, weight]
+    first: Grid  # [head, dependent] the arc to a first dependent, times the head's FIRST
+    later: Grid  # [head, dependent] the arc to a later one, times the head's MORE
+    items: Grid  # Two planes for each item, and then a sibling model's own.
 
 
 def cells_needed(items: int, n: Any, more_planes: int = 0) -> Any:
     """Slopes take as many again."""
-    return (1 + (_ITEMS + 2 * items + more_planes) * n) * (n + IS_LAST + 1)
+    return (1 + (3 + 2 * items + more_planes) * n) * (n + IS_LAST + 1)
 
 
 @inlined
 def chart_in(memory: np.ndarray, n: int) -> Chart:
     # An odd stride keeps a column's cells from competing for the same few cache sets.
-    return Chart(grid_in(memory, (max(n, IS_LAST + 1) * (1 + has_slopes(memory))) | 1), n)
-
-
-@inlined
-def define(grid: Grid, row: int, column: int, value: Lanes) -> None:
-    """Also clears the cell's slope, while it is at hand."""
-    grid[row, column] = value
-    if has_slopes(grid):
-        d(grid)[row, column] = zero(grid)
-
-
-@inlined
-def _plane(chart: Chart, index: int) -> Grid:
-    return rows_from(chart.cells, 1 + index * chart.n)
-
-
-@inlined
-def notes_of(chart: Chart) -> Grid:
-    return chart.cells
-
-
-@inlined
-def words_of(chart: Chart) -> Grid:
-    """[word, weight]"""
-    return _plane(chart, _WORDS)
-
-
-@inlined
-def first_of(chart: Chart) -> Grid:
-    """[head, dependent] the arc to a first dependent, times the head's FIRST."""
-    return _plane(chart, _PAIRS)
-
-
-@inlined
-def later_of(chart: Chart) -> Grid:
-    """[head, dependent] the arc to a later dependent, times the head's MORE."""
-    return _plane(chart, _PAIRS + 1)
+    notes = grid_in(memory, (max(n, IS_LAST + 1) * (1 + has_slopes(memory))) | 1)
+    return Chart(
+        n,
+        notes,
+        rows_from(notes, 1),
+        rows_from(notes, 1 + n),
+        rows_from(notes, 1 + 2 * n),
+        rows_from(notes, 1 + 3 * n),
+    )
 
 
 @inlined
 def half_of(chart: Chart, item: int) -> Grid:
     """[head, edge]"""
-    return _plane(chart, _ITEMS + 2 * item)
+    return rows_from(chart.items, 2 * item * chart.n)
 
 
 @inlined
 def extra_of(chart: Chart, items: np.ndarray, index: int) -> Grid:
-    return _plane(chart, _ITEMS + 2 * len(items) + index)
+    return rows_from(chart.items, (2 * len(items) + index) * chart.n)
 
 
 @inlined
 def pairs_of(chart: Chart, items: np.ndarray, kind: int) -> Grid:
     """Where a kind of `Weights.pairs` goes."""
-    return _plane(chart, _PAIRS + kind) if kind < 2 else extra_of(chart, items, 0)
+    return rows_from(chart.first, kind * chart.n) if kind < 2 else extra_of(chart, items, 0)
 
 
 class Parts(NamedTuple):
@@ -137,7 +109,7 @@ def parts_of(chart: Chart, items: np.ndarray, item: int) -> Parts:
     """Read before a loop, since the compiler cannot know that the loop's stores leave the table alone."""
     return Parts(
         half_of(chart, item),
-        _plane(chart, _ITEMS + 2 * item + 1),
+        rows_from(half_of(chart, item), chart.n),
         half_of(chart, items[item, OWN]),
         half_of(chart, items[item, NEAR]),
         half_of(chart, items[item, FAR]),

@@ -7,16 +7,7 @@ Each step returns the sum of the slopes that it used, from which `underflow.py`'
 import numpy as np
 
 from induce._chart.conventions import LEFT, RIGHT
-from induce._chart.cpu.lanes.layout import (
-    IS_LAST,
-    Chart,
-    Parts,
-    first_of,
-    half_of,
-    later_of,
-    parts_of,
-    words_of,
-)
+from induce._chart.cpu.lanes.layout import IS_LAST, Chart, Parts, half_of, parts_of
 from induce._chart.cpu.lanes.vectors import Grid, Lanes, d, zero
 from induce._chart.folding import LONE, NONE, ROOT
 from induce._compiling import inlined
@@ -26,12 +17,12 @@ from induce._compiling import inlined
 def undo_start(chart: Chart, items: np.ndarray) -> None:
     for item in range(len(items)):
         for h in range(chart.n):
-            d(words_of(chart))[h, NONE + (item & 1)] += d(half_of(chart, item))[h, h]
+            d(chart.words)[h, NONE + (item & 1)] += d(half_of(chart, item))[h, h]
 
 
 @inlined
 def undo_width(chart: Chart, items: np.ndarray, width: int) -> Lanes:
-    used = zero(chart.cells)
+    used = zero(chart.words)
     for item in range(0, len(items), 2):
         left, right = parts_of(chart, items, item), parts_of(chart, items, item + 1)
         if width > left.widest:
@@ -51,7 +42,7 @@ def undo_width(chart: Chart, items: np.ndarray, width: int) -> Lanes:
 
 @inlined
 def _undo_neighbours(chart: Chart, item: Parts, side: int) -> Lanes:
-    words, first, used = words_of(chart), first_of(chart), zero(chart.cells)
+    words, first, used = chart.words, chart.first, zero(chart.words)
     for i in range(chart.n - 1):
         h, c = i + 1 - side, i + side
         d_arc, d_total, arc = d(item.arcs)[h, c], d(item.half)[h, c], first[h, c]
@@ -76,7 +67,7 @@ def _undo_between(chart: Chart, right: Parts, width: int) -> None:
 
 @inlined
 def _undo_extend(chart: Chart, item: Parts, side: int, width: int, between: Grid) -> Lanes:
-    words, first, later, used = words_of(chart), first_of(chart), later_of(chart), zero(chart.cells)
+    words, first, later, used = chart.words, chart.first, chart.later, zero(chart.words)
     step, whole = 2 * side - 1, 1 if item.anchored else chart.n - width
     for i in range(whole):
         h, edge = i + width * (1 - side), i + width * side
@@ -111,7 +102,7 @@ def _undo_extend(chart: Chart, item: Parts, side: int, width: int, between: Grid
 
 @inlined
 def _undo_embed(chart: Chart, inner: Parts, width: int) -> Lanes:
-    words, later, used = words_of(chart), later_of(chart), zero(chart.cells)
+    words, later, used = chart.words, chart.later, zero(chart.words)
     for i in range(chart.n - width):
         h = i + width
         d_total = d(inner.half)[h, i]
@@ -121,7 +112,7 @@ def _undo_embed(chart: Chart, inner: Parts, width: int) -> Lanes:
         d(words)[i, LONE] += d_piece * arc
         d(inner.own)[h, i + 1] += d_total * (arc * lone)
     for length in range(2, min(inner.largest_piece, width) + 1):
-        arcs = first_of(chart) if length == width else later
+        arcs = chart.first if length == width else later
         for i in range(chart.n - width):
             h, k, piece = i + width, i + length, zero(words)
             d_total = d(inner.half)[h, i]
@@ -140,7 +131,7 @@ def _undo_embed(chart: Chart, inner: Parts, width: int) -> Lanes:
 
 @inlined
 def undo_roots(chart: Chart, shortest: int, d_total: Lanes) -> None:
-    words, left, right = words_of(chart), half_of(chart, LEFT), half_of(chart, RIGHT)
+    words, left, right = chart.words, half_of(chart, LEFT), half_of(chart, RIGHT)
     d(words)[0, ROOT] += d_total * words[0, IS_LAST] * words[0, LONE]
     d(words)[0, LONE] += d_total * words[0, IS_LAST] * words[0, ROOT]
     for last in range(max(shortest - 1, 1), chart.n):

@@ -8,17 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from induce._chart.cpu.lanes.gathering import Block
-from induce._chart.cpu.lanes.layout import (
-    NOISE,
-    Chart,
-    Weights,
-    define,
-    extra_of,
-    first_of,
-    half_of,
-    later_of,
-    notes_of,
-)
+from induce._chart.cpu.lanes.layout import NOISE, Chart, Weights, extra_of, half_of
 from induce._chart.cpu.lanes.sibling_table import (
     BRACKETS,
     FARTHEST,
@@ -34,7 +24,7 @@ from induce._chart.cpu.lanes.sibling_table import (
 )
 from induce._chart.cpu.lanes.transposing import add_to, taking
 from induce._chart.cpu.lanes.underflow import floor
-from induce._chart.cpu.lanes.vectors import Grid, Lanes, d, if_above, zero
+from induce._chart.cpu.lanes.vectors import Grid, Lanes, d, define, if_above, zero
 from induce._chart.items import ANCHORED, FAR, NEAR, OWN, WIDEST
 from induce._compiling import inlined
 
@@ -120,7 +110,7 @@ def fill_siblings(
     chart: Chart, block: Block, weights: Weights, items: np.ndarray, table: Siblings, width: int
 ) -> Lanes:
     """Returns the sum of the new cells, as a measure of their size."""
-    steps, stops, size = extra_of(chart, items, STEPS), extra_of(chart, items, STOPS), zero(chart.cells)
+    steps, stops, size = extra_of(chart, items, STEPS), extra_of(chart, items, STOPS), zero(chart.words)
     for side in range(2):
         _fetch_steps(steps, block, weights, side, width, chart.n)
         for index in range(len(table.brackets)):
@@ -162,9 +152,9 @@ def _fill_half(chart: Chart, bracket: _Bracket, stops: Grid, side: int, width: i
     step, size = 2 * side - 1, zero(stops)
     for i in range(chart.n - width):
         h, c = i + width * (1 - side), i + width * side
-        total = floor(stops) + later_of(chart)[h, c] * bracket.open[h, c]
+        total = floor(stops) + chart.later[h, c] * bracket.open[h, c]
         if bracket.takes_first:
-            total += first_of(chart)[h, c] * bracket.near[c, h + step]
+            total += chart.first[h, c] * bracket.near[c, h + step]
         bracket.open[h, c] = total
         size += total
     for i in range(bracket.whole):
@@ -189,7 +179,7 @@ def undo_siblings(
     step_counts: np.ndarray,
 ) -> Lanes:
     """Returns the sum of the slopes that it used."""
-    steps, stops, used = extra_of(chart, items, STEPS), extra_of(chart, items, STOPS), zero(chart.cells)
+    steps, stops, used = extra_of(chart, items, STEPS), extra_of(chart, items, STOPS), zero(chart.words)
     for side in range(2):
         _fetch_steps(steps, block, weights, side, width, chart.n)
         for index in range(len(table.brackets)):
@@ -207,7 +197,7 @@ def undo_siblings(
 def _scatter_steps(
     chart: Chart, steps: Grid, block: Block, side: int, width: int, counts: np.ndarray
 ) -> Lanes:
-    step, used, noise = 2 * side - 1, zero(steps), notes_of(chart)[0, NOISE]
+    step, used, noise = 2 * side - 1, zero(steps), chart.notes[0, NOISE]
     for h in range(width * (1 - side), chart.n - width * side):
         for distance in range(1, width):
             used += d(steps)[h, distance]
@@ -220,7 +210,7 @@ def _scatter_steps(
 
 @inlined
 def _undo_half(chart: Chart, bracket: _Bracket, stops: Grid, side: int, width: int) -> Lanes:
-    step, used, first = 2 * side - 1, zero(stops), first_of(chart)
+    step, used, first = 2 * side - 1, zero(stops), chart.first
     for i in range(bracket.whole):
         h, edge = i + width * (1 - side), i + width * side
         d_total = d(bracket.half)[h, edge]
@@ -243,7 +233,7 @@ def _undo_half(chart: Chart, bracket: _Bracket, stops: Grid, side: int, width: i
 
 @inlined
 def _undo_link(chart: Chart, bracket: _Bracket, link: _Link, steps: Grid, side: int, width: int) -> Lanes:
-    step, used, later = 2 * side - 1, zero(steps), later_of(chart)
+    step, used, later = 2 * side - 1, zero(steps), chart.later
     for i in range(chart.n - width if link.nearest <= link.farthest else 0):
         h, c, total = i + width * (1 - side), i + width * side, zero(steps)
         d_sum = d(bracket.open)[h, c] * later[h, c]

@@ -104,6 +104,20 @@ def d(_: Any, grid: Any) -> Any:
     return grid(grid), generate
 
 
+@intrinsic
+def define(_: Any, grid: Any, row: Any, column: Any, value: Any) -> Any:
+    """`grid[row, column] = value`, which also clears the cell's slope while it is at hand."""
+    lanes = grid.lanes
+
+    def generate(context: Any, builder: ir.IRBuilder, _: Any, arguments: Any) -> ir.Value:
+        cell = builder.bitcast(_cell(builder, lanes, *arguments[:3]), lanes.vector.as_pointer())
+        for place, content in enumerate([arguments[3], lanes.constant(0.0)][: lanes.spacing]):
+            builder.store(content, builder.gep(cell, [cgutils.intp_t(place)]))
+        return context.get_dummy_value()
+
+    return types.none(grid, types.int64, types.int64, lanes), generate
+
+
 def _cell(builder: ir.IRBuilder, lanes: Lanes, grid: ir.Value, row: ir.Value, column: ir.Value) -> ir.Value:
     """The address of its first float."""
     data, stride = cgutils.unpack_tuple(builder, grid, 2)

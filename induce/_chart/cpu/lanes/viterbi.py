@@ -10,18 +10,7 @@ import numpy as np
 from induce._chart.conventions import LEFT, RIGHT
 from induce._chart.cpu.lanes.gathering import Block, gather_arcs, load_block
 from induce._chart.cpu.lanes.inside import fill_width, start_items
-from induce._chart.cpu.lanes.layout import (
-    SCALE,
-    Chart,
-    Sentences,
-    Weights,
-    chart_in,
-    first_of,
-    half_of,
-    later_of,
-    notes_of,
-    words_of,
-)
+from induce._chart.cpu.lanes.layout import SCALE, Chart, Sentences, Weights, chart_in, half_of
 from induce._chart.cpu.lanes.vectors import lane_count, one
 from induce._chart.folding import LONE, ROOT
 from induce._chart.items import FAR, LARGEST_PIECE, NEAR, OWN, WIDEST_OWN
@@ -50,7 +39,7 @@ def decode_sentences(
         stop = min(start + lanes, end)
         chart = chart_in(memory, sentences.lengths[stop - 1])
         load_block(chart, block, sentences, weights, start, stop)
-        notes_of(chart)[0, SCALE] = one(memory)
+        chart.notes[0, SCALE] = one(memory)
         gather_arcs(chart, block, weights, items)
         start_items(chart, items)
         for width in range(1, chart.n):
@@ -65,7 +54,7 @@ def decode_sentences(
 def _walk_down(
     chart: Chart, items: np.ndarray, lane: int, length: int, pending: np.ndarray, heads: np.ndarray
 ) -> None:
-    words, left, right = words_of(chart), half_of(chart, LEFT), half_of(chart, RIGHT)
+    words, left, right = chart.words, half_of(chart, LEFT), half_of(chart, RIGHT)
     best, root = -math.inf, -1
     for r in range(length):
         below = left[r, 0, lane] + right[r, length - 1, lane] if length > 1 else words[r, LONE, lane]
@@ -101,7 +90,7 @@ def _best_split(chart: Chart, items: np.ndarray, item: int, h: int, edge: int, l
     side = item % 2
     step = 2 * side - 1
     width = (edge - h) * step
-    words, first, later = words_of(chart), first_of(chart), later_of(chart)
+    words, first, later = chart.words, chart.first, chart.later
     own, near = half_of(chart, items[item, OWN]), half_of(chart, items[item, NEAR])
     far = half_of(chart, items[item, FAR])
     narrowest_own = max(width - items[item, LARGEST_PIECE], 0) if items[item, LARGEST_PIECE] else 0

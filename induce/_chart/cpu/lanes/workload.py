@@ -125,12 +125,7 @@ class Workload:
         return heads
 
     def _count(
-        self,
-        weights: Weights,
-        arithmetic: Arithmetic,
-        scale: float,
-        arcs: int,
-        counts_words: bool,
+        self, weights: Weights, arithmetic: Arithmetic, scale: float, arcs: int, counts_words: bool
     ) -> Expectations:
         wanted = (
             weights.words[: None if counts_words else 0],

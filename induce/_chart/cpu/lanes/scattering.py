@@ -1,0 +1,97 @@
+"""Turns a block's slopes into expected counts, and moves them from the lanes into the tables."""
+
+import math
+
+import numpy as np
+
+from induce._chart.cpu.lanes.gathering import OWN_WEIGHTS, Block
+from induce._chart.cpu.lanes.layout import Chart, pairs_of
+from induce._chart.cpu.lanes.transposing import add_to
+from induce._chart.cpu.lanes.vectors import (
+    Grid,
+    Lanes,
+    d,
+    if_above,
+    is_linear,
+    zero,
+)
+from induce._chart.folding import FIRST, MORE, ROOT
+from induce._compiling import inlined
+
+
+@inlined
+def count_weights(chart: Chart, items: np.ndarray, kinds: int) -> Lanes:
+    """Replaces each weight by its expected count, which is weight × slope. Returns the sum of the slopes."""
+    words, first, later, used = chart.words, chart.first, chart.later, zero(chart.words)
+    stops = pairs_of(chart, items, 2)
+    for h in range(chart.n):
+        for weight in OWN_WEIGHTS:
+            used += d(words)[h, weight]
+            words[h, weight] = words[h, weight] * d(words)[h, weight]
+        for side in range(2):
+            firsts = laters = zero(words)
+            for c in range(h + 1 if side else 0, chart.n if side else h):
+                used += d(first)[h, c] + d(later)[h, c]
+                as_first, as_later = first[h, c] * d(first)[h, c], later[h, c] * d(later)[h, c]
+                first[h, c], later[h, c] = as_first + as_later if kinds == 1 else as_first, as_later
+                firsts, laters = firsts + as_first, laters + as_later
+                if kinds > 2:
+                    used += d(stops)[h, c]
+                    stops[h, c] = stops[h, c] * d(stops)[h, c]
+            words[h, FIRST + side], words[h, MORE + side] = firsts, laters
+    return used
+
+
+@inlined
+def scatter_words(counts: Chart, block: Block, noise: Lanes, word_counts: np.ndarray) -> None:
+    """Adds the block's expected counts to the float64 sums. What the floors could account for is zero."""
+    words = counts.words
+    for h in range(counts.n):
+        row = _four_above(words, h, 0, noise) + _four_above(words, h, 4, noise)
+        add_to(row, block.copies, word_counts, (block.words,), (h,))
+
+
+@inlined
+def _four_above(words: Grid, h: int, at: int, noise: Lanes) -> tuple[Lanes, ...]:
+    return (
+        if_above(words[h, at], noise),
+        if_above(words[h, at + 1], noise),
+        if_above(words[h, at + 2], noise),
+        if_above(words[h, at + 3], noise),
+    )
+
+
+@inlined
+def scatter_pairs(
+    counts: Chart, block: Block, items: np.ndarray, noise: Lanes, pair_counts: np.ndarray
+) -> None:
+    for kind in range(len(pair_counts)):
+        plane = pairs_of(counts, items, kind)
+        for i in range(counts.n):
+            for j in range(i + 1, counts.n):
+                both = if_above(plane[j, i], noise), if_above(plane[i, j], noise)
+                add_to(both, block.copies, pair_counts[kind], (block.rows, block.columns), (i, j))
+
+
+@inlined
+def collect_arcs(counts: Chart, kinds: int, noise: Lanes) -> None:
+    """Puts every arc's probability in the slopes of `first`, with the root's on the diagonal."""
+    first, later = counts.first, counts.later
+    for h in range(counts.n):
+        for c in range(counts.n):
+            d(first)[h, c] = if_above(first[h, c] + later[h, c] if kinds > 1 else first[h, c], noise)
+        d(first)[h, h] = if_above(counts.words[h, ROOT], noise)
+
+
+@inlined
+def write_arcs(counts: Chart, block: Block, lane: int, arcs: np.ndarray, start: int) -> None:
+    plane, length, stride = d(counts.first), block.lengths[lane], block.strides[lane]
+    for h in range(length):
+        for c in range(length):
+            arcs[np.uint64(start + h * stride + c)] = _plain(plane, h, c, lane)
+
+
+@inlined
+def _plain(grid: Grid, row: int, column: int, lane: int) -> float:
+    value = grid[row, column, lane]
+    return value if is_linear(grid) else math.exp(value)
