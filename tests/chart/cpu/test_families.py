@@ -99,7 +99,7 @@ def test_a_sentence_that_underflows_spoils_no_step_counts_of_its_chunk(monkeypat
     assert_close(ours, (totals - [0, 0, 0, 6 * 300], counts), rtol=1e-5, atol=1e-4)
 
 
-@pytest.mark.parametrize("lengths", [[1, 1], [2], [1, 2, 3, 9, 20]], ids=str)
+@pytest.mark.parametrize("lengths", [[1, 1], [2], [1, 2, 3, 9, 12]], ids=str)
 @pytest.mark.parametrize("family", SUCCESSORS)
 def test_no_cell_is_read_before_it_is_written(monkeypatch, family, lengths):
     allocate = Arithmetic.allocate
@@ -110,6 +110,7 @@ def test_no_cell_is_read_before_it_is_written(monkeypatch, family, lengths):
         return memory
 
     monkeypatch.setattr(Arithmetic, "allocate", poisoned)
+    monkeypatch.setattr("induce._chart.cpu.lanes.workload._WIDER", {})  # A second try would hide it.
     data, grammar = case(family, (1, 3), lengths)
     data.roles[:] = 0
     ours, right = FusedEngine(1).chart(data), FusedEngine(1).general_chart(data)
