@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 
 import torch
-from benchmarking.commands import first_run, parsing
+from benchmarking.commands import ceiling, first_run, parsing
 from benchmarking.marginals import layer_programs, our_marginals, supar_marginals
 from benchmarking.peak import PEAK_MULTIPLY_ADDS, kernel_multiply_adds, peak_program
 from benchmarking.training import CONSTRAINTS, Training
@@ -27,7 +27,7 @@ from induce._timing import Program, interleaved_seconds, torch_struct_marginals
 
 # Each treebank's release, and its longest sentence.
 TREEBANKS = {"Basque": ("1.1", 15), "English-EWT": ("2.15", 40)}
-_PARTS = ("peers", "kernel", "layer", "first-run", "parsing")
+_PARTS = ("peers", "kernel", "layer", "first-run", "parsing", "ceiling")
 PEER, FUSED = "torch-struct", "Fused value and gradient, D=1, C=3"
 
 
@@ -57,9 +57,14 @@ def main() -> None:
         *(layer(3 * arguments.rounds) if "layer" in parts else ()),
         *(first_run() if "first-run" in parts else ()),
     ]
-    if "parsing" in parts:
-        rows += parsing(find_treebanks(None, "2.15", "English-EWT")[0].train)
-    show(format_table(["In use", ""], rows))
+    if {"parsing", "ceiling"}.intersection(parts):
+        (english,) = find_treebanks(None, "2.15", "English-EWT")
+        rows += parsing(english.train) if "parsing" in parts else ()
+        rows += (
+            ceiling(filter(None, (english.train, english.dev, english.test))) if "ceiling" in parts else ()
+        )
+    if rows:
+        show(format_table(["In use", ""], rows))
 
 
 def layer(rounds: int) -> Iterator[tuple[str, str]]:

@@ -29,6 +29,7 @@ from induce._models.grammars.weights.features import dmv_features
 from induce._reporting.terminal import format_table, show
 
 _LONGEST, _TAGS = 15, 16
+_THESIS = ("+experiment=ud15_depth2", "constraints.depth=1", "constraints.relaxation=3")
 _SENTENCES = {"fused": 1024, "torch": 32}
 # n, D, C: each in turn is varied from (20, 1, 3).
 _CHARTS = [(10, 1, 3), (20, 1, 3), (40, 1, 3), (80, 1, 3), (20, 2, 3), (20, 3, 3), (20, 1, 1), (20, 1, 5)]
@@ -54,16 +55,9 @@ def python(*arguments: object) -> Finished:
     return Finished(output, usage.ru_utime + usage.ru_stime, peak_bytes / 1e6)
 
 
-def train(file: Path, folder: Path, iterations: int) -> Finished:
-    thesis = ("+experiment=ud15_depth2", "constraints.depth=1", "constraints.relaxation=3")
-    settings = (
-        *thesis,
-        f"optimizer.iterations={iterations}",
-        "threads=1",
-        "device=cpu",
-        "wandb.mode=disabled",
-    )
-    return python("-m", "induce.train", f"data.train={file}", f"hydra.run.dir={folder}", *settings)
+def train(file: Path, folder: Path, iterations: int, setting: tuple[str, ...] = _THESIS) -> Finished:
+    keys = (*setting, f"optimizer.iterations={iterations}", "threads=1", "device=cpu", "wandb.mode=disabled")
+    return python("-m", "induce.train", f"data.train={file}", f"hydra.run.dir={folder}", *keys)
 
 
 def write_copies(corpus: Corpus, sentences: int, path: Path) -> int:
@@ -87,13 +81,21 @@ def write_copies(corpus: Corpus, sentences: int, path: Path) -> int:
 
 def training_rows(basque: Path, scratch: Path) -> Iterator[list[str]]:
     corpus, file = read_corpus(read_sentences(basque), Tagging(), _LONGEST), scratch / "copies.conllu"
-    for sentences in (len(corpus), 10 * len(corpus), 100 * len(corpus), 1_000_000):
+    sizes = (len(corpus), 10 * len(corpus), 100 * len(corpus), 1_000_000)
+    for sentences, setting in (*((size, _THESIS) for size in sizes), (sizes[-1], ())):
         distinct = write_copies(corpus, sentences, file)
-        run = train(file, scratch / "run", iterations=2)
-        results = json.loads((scratch / "run/results.json").read_bytes())["treebanks"][file.stem]
+        run = train(file, folder := scratch / f"run-{sentences}-{len(setting)}", 2, setting)
+        results = json.loads((folder / "results.json").read_bytes())["treebanks"][file.stem]
         words, seconds = results["train_tokens"], results["gradient_seconds"] / results["evaluations"]
         times = (f"{seconds * 1e3:,.1f}", f"{seconds / words * 1e9:.0f}", f"{run.seconds:.1f}")
-        yield [f"{sentences:,}", f"{distinct:,}", f"{words:,}", *times, f"{run.megabytes:,.0f}"]
+        yield [
+            "thesis" if setting else "default",
+            f"{sentences:,}",
+            f"{distinct:,}",
+            f"{words:,}",
+            *times,
+            f"{run.megabytes:,.0f}",
+        ]
 
 
 def evaluation_seconds(engine: str, words: int, depth: int, relaxation: int) -> float:
@@ -154,7 +156,9 @@ def main() -> None:
         scratch = Path(name)
         train(english.train, scratch, iterations=30)  # This also compiles the kernel, if need be.
         if arguments.only in (None, "training"):
-            headings = "sentences, distinct, words, wall ms/evaluation, ns/word, whole run CPU s, peak MB"
+            headings = (
+                "setting, sentences, distinct, words, wall ms/evaluation, ns/word, whole run CPU s, peak MB"
+            )
             report("Training on Basque UD15, 2 iterations", headings, training_rows(basque.train, scratch))
         if arguments.only in (None, "chart"):
             title = "One evaluation, of {fused:,} sentences (fused) or {torch} (torch)".format(**_SENTENCES)

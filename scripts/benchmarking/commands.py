@@ -1,18 +1,21 @@
-"""Whole commands in processes of their own: a first run, and parsing."""
+"""Whole commands in processes of their own: a first run, parsing, and the ceiling."""
 
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from induce._corpus.formats.reading import read_sentences
-from induce._corpus.sentence import FORM, UPOS
+from induce._corpus.sentence import FORM, UPOS, XPOS
+from induce._evaluation.brackets import format_brackets
+from induce._transitions.trees import is_projective
 
-_LONG_SENTENCE = 1000
+_LONG_SENTENCE, _SHORT_SENTENCES = 1000, 7000
 
 
 class _Cost(NamedTuple):
@@ -80,3 +83,19 @@ def parsing(english: Path) -> Iterator[tuple[str, str]]:
                 f"One sentence of {_LONG_SENTENCE:,} words, with {name}",
                 f"{long.seconds - start.seconds:.1f} s, {long.megabytes:,.0f} MB",
             )
+
+
+def ceiling(files: Iterable[Path]) -> Iterator[tuple[str, str]]:
+    """On the first short projective trees as brackets, with their XPOS: much like the usual WSJ10."""
+    trees = (
+        format_brackets(sentence.forms, [row[XPOS] for row in sentence.rows], sentence.gold_heads())
+        for file in files
+        for sentence in read_sentences(file)
+        if 0 < sum(row[UPOS] != "PUNCT" for row in sentence.rows) <= 10
+        and is_projective(sentence.gold_heads())
+    )
+    chosen = list(islice(trees, _SHORT_SENTENCES))
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "short.mrg")).write_text("".join(chosen), "utf-8")
+        seconds = _python("induce", "ceiling", path).seconds
+    yield f"CPU seconds of induce ceiling, on {len(chosen):,} sentences of up to 10 words", f"{seconds:.0f}"

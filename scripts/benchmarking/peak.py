@@ -15,8 +15,8 @@ _CHAINS, _STEPS = 6, 1_000_000
 PEAK_MULTIPLY_ADDS = _CHAINS * _STEPS * SINGLE.lanes
 
 # The products outside the loops of inside.py and outside.py together, counted by reading them.
-_PER_EXTENSION, _PER_ANCHORED_ARC, _PER_PIECE_SIZE, _PER_PIECE = 29, 21, 8, 8
-_PER_SPLIT = 3
+_PER_EXTENSION, _PER_ANCHORED_ARC, _PER_PIECE_SIZE, _PER_PIECE = 21, 15, 3, 8
+_PER_SPLIT, _PER_NEIGHBOUR = 3, 6
 
 
 def peak_program() -> Program:
@@ -60,6 +60,8 @@ def kernel_multiply_adds(lengths: np.ndarray, bound: Bound) -> int:
 
 
 def _per_span(item: Item, is_right: bool, width: int) -> int:
+    if width == 1:
+        return _PER_NEIGHBOUR
     if item.largest_piece:
         sizes = range(1, min(item.largest_piece, width) + 1)
         return sum(_PER_PIECE_SIZE + _PER_PIECE * size for size in sizes) - _PER_PIECE // 2
