@@ -14,7 +14,7 @@ from induce._console import progress
 from induce._corpus.words import Words
 from induce._errors import InduceError
 from induce._models.parser import Parser
-from induce._models.protocol import Generative, Sample
+from induce._models.protocol import Generative, Sample, kind_of
 from induce._models.saving import load_parser, save_parser
 
 _DRAWS_PER_SAMPLE = 10_000
@@ -74,14 +74,14 @@ class TrainedModel:
             raise InduceError("a sentence of nothing but punctuation has no probability")
         (posterior,) = self._parser.posteriors([read], self._engine)
         if posterior.log_probability is None:
-            raise InduceError(f"a {self._parser.model.family} model gives sentences no probability")
+            raise InduceError(f"{kind_of(self._parser.model)} gives sentences no probability")
         return posterior.log_probability
 
     def sample(self, count: int = 1, *, max_length: int = 100, seed: int | None = None) -> list[Sample]:
         """Draws from the grammar with `tags` and `heads`. Those over `max_length` words are redone."""
         model = self._parser.model
         if not isinstance(model, Generative):
-            raise InduceError(f"a {model.family} model cannot generate sentences")
+            raise InduceError(f"{kind_of(model)} cannot generate sentences")
         if count < 0 or max_length < 1:
             raise InduceError(
                 f"count must be 0 or more and max_length 1 or more; got {count} and {max_length}"

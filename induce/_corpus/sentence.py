@@ -83,9 +83,8 @@ class Sentence:
         try:
             head = int(field)
         except ValueError:
-            raise InduceError(
-                f"{self.location(position)}: HEAD is {field!r}, but a tree is needed here"
-            ) from None
+            lack = f"HEAD is {field!r}" if self.brackets is None else "brackets do not mark heads"
+            raise InduceError(f"{self.location(position)}: {lack}, but a tree is needed here") from None
         if not 0 <= head <= len(self.rows):
             raise InduceError(
                 f"{self.location(position)}: HEAD {head} is out of range for {len(self.rows)} words"

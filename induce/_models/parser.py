@@ -19,7 +19,7 @@ from induce._corpus.words import Words, in_groups, read_words
 from induce._errors import InduceError
 from induce._labels.protocol import MARK, ROOT, UNLABELLED, Labeller
 from induce._models.known_tags import KnownTags
-from induce._models.protocol import Decoder, Model, Posterior, Probabilistic, Refined
+from induce._models.protocol import Decoder, Model, Posterior, Probabilistic, Refined, kind_of
 
 _LOG_PROBABILITY, _POSTERIOR = "# log_probability =", "Posterior="
 
@@ -70,7 +70,7 @@ class Parser:
 
     def posteriors(self, sentences: Sequence[Words], engine: Engine) -> list[Posterior]:
         if not isinstance(self.model, Probabilistic):
-            raise InduceError(f"a {self.model.family} model gives no probabilities")
+            raise InduceError(f"{kind_of(self.model)} gives no probabilities")
         with_words = self._for_model(sentences)
         found = iter(self.model.posteriors(with_words, engine) if with_words else ())
         return [next(found) if words.tags else Posterior(None, np.empty((0, 0))) for words in sentences]

@@ -133,3 +133,10 @@ class Learner(Protocol):
 
     def results(self) -> dict[str, Any]:
         """Its entries in results.json."""
+
+
+def kind_of(model: Model) -> str:
+    """As a message names it."""
+    if model.family == "arc_crf":
+        return "a model trained with data.trees or data.borrow"
+    return f"{'an' if model.family[0] in 'aeiou' else 'a'} {model.family} model"

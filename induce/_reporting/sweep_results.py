@@ -94,6 +94,11 @@ def marked(label: str, row: Row) -> str:
     return with_mark(label, "; ".join(dict.fromkeys(filter(None, marks))))
 
 
+def gives_labels(labels_setting: object, results: dict[str, Any]) -> bool:
+    """Without rules for labels or trees to learn them from, every arc is `dep` and LAS says nothing."""
+    return labels_setting is not None or bool(supervision(results))
+
+
 def supervision(results: dict[str, Any]) -> str:
     """What gold trees a treebank's model saw, in a few words. Empty for none."""
     if "trees" not in results:

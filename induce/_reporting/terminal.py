@@ -10,7 +10,7 @@ from rich.table import Column, Table
 
 from induce._console import printable
 from induce._files import atomic_writer
-from induce._reporting.sweep_results import Score, Sweep, marked, supervision, with_mark
+from induce._reporting.sweep_results import Score, Sweep, gives_labels, marked, supervision, with_mark
 
 _HEAD_COLUMNS = {
     "Dev UAS": ("dev", "uas"),
@@ -55,6 +55,8 @@ def results_table(results: dict[str, Any]) -> str:
     columns = (_BRACKET_COLUMNS if brackets else {}) | (
         _HEAD_COLUMNS if len(brackets) < max(len(scored), 1) else {}
     )
+    if not any(gives_labels(results["settings"]["labels"], each) for each in treebanks.values()):
+        columns.pop("Test LAS", None)
 
     def figures(entry: dict[str, Any]) -> list[str]:
         return [

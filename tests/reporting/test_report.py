@@ -15,6 +15,7 @@ from induce._models.saving import load_parser
 from induce._reporting.report import grammar
 from induce._reporting.report.standings import Standings
 from induce._reporting.sweep_results import collect
+from induce._reporting.terminal import results_table
 
 NAME = "<img src=x onerror=alert(1)> & co"
 WORD = '</text></svg><script>alert("{{7*7}}")</script>'
@@ -170,3 +171,11 @@ def test_a_damaged_file_costs_only_its_section(sweep, capsys, name):
 def test_a_folder_of_something_else(tmp_path, capsys):
     assert main(["report", str(tmp_path)]) == 1
     assert "not the folder of a run" in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("labels", ["universal", None])
+def test_las_is_shown_only_for_a_model_that_labels(demo_run, tmp_path, labels):
+    shutil.copytree(demo_run.folder, folder := tmp_path / "run", ignore=shutil.ignore_patterns("wandb"))
+    edit_results(folder, lambda results: results["settings"].update(labels=labels))
+    table = results_table(json.loads((folder / "results.json").read_bytes()))
+    assert ("Test LAS" in table) == ("Test LAS" in Page(folder).text) == (labels is not None)

@@ -77,7 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
     from induce._labels.by_rules import relabeller
     from induce._models.completing import complete_trees
     from induce._models.parser import with_scores
-    from induce._models.protocol import Bounded
+    from induce._models.protocol import Bounded, kind_of
     from induce._models.saving import load_parser
 
     if arguments.scores and arguments.to == "brackets":
@@ -88,7 +88,7 @@ def run(arguments: argparse.Namespace) -> None:
         warn("--decoder viterbi has no effect: an ensemble always decodes by minimum risk")
     if "depth" in arguments:
         if not isinstance(parser.model, Bounded):
-            raise InduceError(f"--depth is for a beam parser, and this is a {parser.model.family} model")
+            raise InduceError(f"--depth is for a beam parser, and this is {kind_of(parser.model)}")
         parser = replace(parser, model=parser.model.with_depth(arguments.depth))
     if arguments.mapping is not None:
         if not are_universal(dict.fromkeys(parser.model.tag_names, 1)):

@@ -1,4 +1,4 @@
-"""Pick the sentences that are most worth correcting, and parse them."""
+"""Pick sentences to correct next, and parse them with the doubtful words marked."""
 
 import argparse
 from collections.abc import Iterator

@@ -139,6 +139,10 @@ def _folder(plan: Plan, composer: Composer) -> Path | None:
 
 def _report(results: dict[str, Any], settings: RunSettings, folder: Path) -> None:
     show(results_table(results))
+    if not any("dev" in each or "test" in each for each in results["treebanks"].values()):
+        say("Nothing is scored, since no data.dev or data.test has trees. To use a model, run induce parse.")
+    elif longest := settings.data.max_test_length:
+        say(f"The scores are for sentences of up to {longest} words; data.max_test_length=null scores all.")
     if settings.data.is_demo:
         _draw_a_parse(folder / next(iter(results["treebanks"])) / "test.conllu")
     has_parses = any((folder / name / "test.conllu").exists() for name in results["treebanks"])

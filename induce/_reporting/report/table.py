@@ -4,7 +4,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from induce._reporting.report.standings import Standings
-from induce._reporting.sweep_results import Row, Score
+from induce._reporting.sweep_results import Row, Score, gives_labels
 from induce._reporting.thesis import thesis_uas
 
 _BASELINES = {"next_word": "Baseline: next word", "previous_word": "Baseline: previous word"}
@@ -33,6 +33,11 @@ def _table(standings: Standings, split: str) -> dict[str, Any]:
     labelled = [
         (entry, [entry.row.score(*names, split=of, measure="las") for _, names, of in columns])
         for entry in standings.entries
+        if any(
+            gives_labels(entry.row.settings.get("labels"), cell.results)
+            for cells in entry.row.cells.values()
+            for cell in cells
+        )
     ]
     baselines = {
         label: [_baseline(rows, names, chain) if of == "test" else None for _, names, of in columns]

@@ -104,6 +104,7 @@ def test_the_plot_is_an_svg_with_a_line_for_each_measure(depth, tmp_path, heads)
     [
         (conllu("__"), [], "line 1: HEAD is '_', but a tree is needed"),
         ("the/DET dog/NOUN\n", [], "a tree is needed"),
+        ("(S (DT the) (NN dog))\n", [], "brackets do not mark heads"),
         (conllu([2, 1]), [], "cycle"),
         (conllu(CROSSING), ["--projective-only"], "no sentence is left to measure (1 non-projective"),
         (conllu(EMBEDDED), ["--steps", 2], "has only 1 sentence"),
