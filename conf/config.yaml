@@ -53,7 +53,7 @@ decoder: mbr
 labels: universal
 engine: auto
 device: auto
-precision: float32
+precision: auto
 threads: null
 memory_budget: 1024
 seed: 0

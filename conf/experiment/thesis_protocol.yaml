@@ -30,3 +30,4 @@ constraints:
 
 decoder: viterbi
 labels: null
+precision: float32

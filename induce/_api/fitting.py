@@ -73,7 +73,8 @@ def fit(
 
     (treebank,) = named_treebanks(settings.data)
     prepared = prepare_data(treebank, settings.data, settings.seed, held)
-    engine = start_engine(choice_for(settings, prepared.data.corpus), settings.resources, treebank.name)
+    corpus = prepared.data.corpus
+    engine = start_engine(choice_for(settings, corpus), settings, corpus, treebank.name)
     training = Training(treebank, prepared.data, settings, engine)
     parser = training.complete()
     return TrainedModel(parser, training.results(parser))

@@ -51,7 +51,7 @@ def run(
                 choice = begun.pinned_choice(
                     treebank.name, partial(choice_for, settings, data.corpus), folder
                 )
-                engine = start_engine(choice, settings.resources, treebank.name)
+                engine = start_engine(choice, settings, data.corpus, treebank.name)
                 training = Training(
                     treebank, data, settings, engine, partial(tracker.iteration, treebank.name)
                 )

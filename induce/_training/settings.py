@@ -127,7 +127,7 @@ class RunSettings(Settings):
     decoder: Decoder
     labels: LabelRules | None = None
     engine: Literal["auto", "torch", "fused", "triton"]
-    precision: Literal["float32", "float64"] = "float32"
+    precision: Literal["auto", "float32", "float64"] = "float32"
     device: str
     threads: Annotated[Count, Field(le=4096)] | None
     memory_budget: Count
