@@ -16,6 +16,8 @@ from induce._corpus.words import Words
 
 # Kinds of punctuation. A pause is any that is none of the others: a comma, a colon, a dash.
 PAUSE, OPENING, CLOSING, QUOTE, HYPHEN = 1, 2, 4, 8, 16
+# Enough that most loops run in C, and few enough that their rows stay in the processor's cache.
+_SENTENCES_AT_ONCE = 200
 
 
 class Column(NamedTuple):
@@ -46,7 +48,10 @@ class DetailsBuilder:
         )
 
     def add(self, sentences: Sequence[Words]) -> None:
-        """Many at once, so that most of the loops run in C."""
+        for start in range(0, len(sentences), _SENTENCES_AT_ONCE):
+            self._add(sentences[start : start + _SENTENCES_AT_ONCE])
+
+    def _add(self, sentences: Sequence[Words]) -> None:
         tokens = list(chain.from_iterable(words.sentence.rows for words in sentences))
         sizes, lengths = (
             np.array([(len(words.sentence.rows), len(words.positions)) for words in sentences], int)
