@@ -12,7 +12,7 @@ from induce._training.settings import RunSettings
 
 _ON_TRITON = ("dmv", "extended_valence")
 _NAMES = {"fused": "the CPU kernel", "torch": "the tensor chart", "triton": "the Triton kernels"}
-# In the units of `work_of`. Up to here float64 adds under a second, and compiling for float32 takes several.
+# In the units of `work_of`. Up to here float64 costs a DMV under a second; compiling float32 takes several.
 _MOST_WORK_IN_FLOAT64 = 2e9
 
 
